@@ -1,0 +1,1 @@
+"""How good a committee is: cost, optimum, proportionality and worst-case distortion."""

@@ -1,0 +1,45 @@
+"""The social cost of a committee."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from socialclust import checks
+from socialclust.arrays import row_blocks
+from socialclust.errors import InputError
+from socialclust.solvers.objective import Objective
+from socialclust.spaces.space import Space
+
+
+def require_space(space: Any, what: str) -> None:
+    if not isinstance(space, Space):
+        raise InputError(
+            f"{what} needs a Space, not {type(space).__name__}; "
+            "for ballots, fit one first with embed(ballots)"
+        )
+
+
+def cost(space: Space, committee: Iterable[int], objective: str = "median") -> float:
+    """The committee's social cost.
+
+    With d a voter's distance to the nearest member: "median" (sum of d), "center" (largest d),
+    "norm:Z", "means" ("norm:2"), "top:L" (sum of the L largest d), "facility:F" (sum of d plus F
+    for each member) or "sum" (distances to all members). A weight counts as that many voters.
+    """
+    require_space(space, "cost")
+    goal = Objective.parse(objective)
+    members = np.sort(checks.committee_members(committee, space.n_candidates))
+    combine = np.sum if goal.kind == "sum" else np.min
+    distances = np.empty(space.n_voters)
+    for rows in row_blocks(space.n_voters, members.size):
+        block = space._geometry.to_candidates.block(np.arange(rows.start, rows.stop), members)
+        distances[rows] = combine(block, axis=1)
+    return goal.cost(distances, space.weights, members.size)
+
+
+def ratio(cost: float, reference: float) -> float:
+    """cost / reference, where 0/0 is 1 and x/0 is infinite."""
+    if reference == 0:
+        return 1.0 if cost == 0 else float("inf")
+    return cost / reference

@@ -1,0 +1,1 @@
+"""What a rule may see: rankings, ballots and counted distance questions."""

@@ -1,0 +1,234 @@
+"""Weighted ballots with ties and truncation."""
+
+from collections.abc import Iterable, Mapping
+from copy import copy
+from typing import Any
+
+import numpy as np
+
+from socialclust import checks
+from socialclust.arrays import Bools, Floats, Ints, frozen
+from socialclust.display import abbreviated, html_card
+from socialclust.duplicates import identical_rows
+from socialclust.errors import InputError
+from socialclust.preferences.ballot_tables import (
+    ranks_from_keys,
+    ranks_from_rankings,
+)
+
+
+class Ballots:
+    """An election's ballots. Identical ones are stored once, in order of first appearance.
+
+    Build them with a `from_` method or `read`. Each takes these keywords: `names`, `seats`,
+    `title`, `withdrawn` (candidates who cannot be elected), `attributes` (a value for each
+    candidate), `metadata` (facts about the source) and `notes` (what an import changed).
+
+    `kind` is "ranked", "approval" or "scores"; the last two keep their table in `scores`.
+    `weights` holds integers when every weight is whole. `own`, on peers' ballots, is the
+    candidate that each ballot leaves off because it is the voter.
+    """
+
+    def __init__(
+        self,
+        positions: Ints,
+        n_ranked: Ints,
+        weights: Any = None,
+        *,
+        kind: str = "ranked",
+        scores: Floats | None = None,
+        own: Ints | None = None,
+        names: Iterable[str] | None = None,
+        seats: int | None = None,
+        title: str = "",
+        withdrawn: Iterable[int] = (),
+        attributes: Mapping[str, Any] | None = None,
+        metadata: Mapping[str, Any] | None = None,
+        notes: Iterable[str] = (),
+    ) -> None:
+        self.n_candidates = count = int(positions.shape[1])
+        tables = [positions, n_ranked[:, None]]
+        if scores is not None:
+            tables.append(np.where(np.isnan(scores), np.nan, scores + 0.0).view(np.int32))
+        if own is not None:
+            tables.append(own[:, None])
+        kept, kinds = identical_rows(*tables)
+        merged: np.ndarray = np.bincount(kinds, checks.voter_weights(weights, len(positions)))
+        if merged.sum() < 2**53 and (merged == np.floor(merged)).all():
+            merged = merged.astype(np.int64)
+        rows = slice(None) if kept.size == len(positions) else kept
+        self.weights: np.ndarray = frozen(merged)
+        self.n_ranked: Ints = frozen(np.ascontiguousarray(n_ranked[rows], np.int32))
+        self.kind = kind
+        self.scores = None if scores is None else frozen(np.ascontiguousarray(scores[rows]))
+        self.own = None if own is None else frozen(own[rows])
+        self.names = checks.name_list(names, count) or [str(index) for index in range(count)]
+        self.seats = None if seats is None else checks.whole_number(seats, "seats", minimum=1)
+        self.title = title
+        self.withdrawn = sorted(set(checks.indices(withdrawn, count, "withdrawn").tolist()))
+        self.attributes = checks.attribute_table(attributes, count)
+        self.metadata = dict(metadata or {})
+        self.notes = list(notes)
+        self._positions = frozen(np.ascontiguousarray(positions[rows], np.int32))
+        self._order: Ints | None = None
+        self._has_ties: bool | None = None
+
+    @classmethod
+    def from_rankings(
+        cls, rankings: Any, n_candidates: int | None = None, weights: Any = None, **details: Any
+    ) -> "Ballots":
+        """Each ranking lists candidates best first. A set is a tie; a ranking may stop early."""
+        if n_candidates is not None:
+            n_candidates = checks.whole_number(n_candidates, "n_candidates", minimum=1)
+        return cls(*ranks_from_rankings(rankings, n_candidates), weights, **details)
+
+    @classmethod
+    def from_ranks(cls, ranks: Any, weights: Any = None, **details: Any) -> "Ballots":
+        """A column for each candidate: lower is better, equal is a tie and NaN is unranked."""
+        return cls(*ranks_from_keys(_table(ranks, "ranks")), weights, **details)
+
+    @classmethod
+    def from_scores(cls, scores: Any, weights: Any = None, **details: Any) -> "Ballots":
+        """A column for each candidate: higher is better and NaN is unrated."""
+        table = _table(scores, "scores")
+        return cls(*ranks_from_keys(-table), weights, kind="scores", scores=table, **details)
+
+    @classmethod
+    def from_approvals(cls, approved: Any, weights: Any = None, **details: Any) -> "Ballots":
+        """A column of 1 and 0 for each candidate. The approved tie first; the rest are unranked."""
+        table = _table(approved, "approvals")
+        yes = table == 1
+        if not (yes | (table == 0)).all():
+            raise InputError("approvals must be a table of 1 and 0, a column for each candidate")
+        counts = yes.sum(axis=1, dtype=np.int32)
+        positions = np.where(yes, 0, counts[:, None])
+        return cls(positions, counts, weights, kind="approval", scores=table, **details)
+
+    @property
+    def n_voters(self) -> Any:
+        """The total weight, blank ballots included: an int when every weight is whole."""
+        return self.weights.sum().item()
+
+    @property
+    def n_ballots(self) -> int:
+        """The number of stored, distinct ballots."""
+        return len(self.weights)
+
+    @property
+    def has_ties(self) -> bool:
+        """Whether some ballot gives two candidates the same rank. Unranked ones do not count."""
+        if self._has_ties is None:
+            ranked, unranked = self.n_ranked.astype(np.int64), self.n_candidates - self.n_ranked
+            strict_total = ranked * (ranked - 1) // 2 + ranked * unranked
+            self._has_ties = bool((self._positions.sum(axis=1) != strict_total).any())
+        return self._has_ties
+
+    def positions(self) -> Ints:
+        """A row for each stored ballot: how many candidates it puts strictly above each one.
+
+        So the best has rank 0, tied candidates share a rank, and the unranked share the last.
+        """
+        return self._positions
+
+    def ranked(self) -> Bools:
+        """Which candidates each stored ballot mentions."""
+        return self._positions < self.n_ranked[:, None]
+
+    def order(self) -> Ints:
+        """A row for each stored ballot: all candidates, best first, and equals by index."""
+        if self._order is None:
+            # NumPy sorts 16-bit keys by radix.
+            keys = self._positions.astype(np.uint16 if self.n_candidates < 2**16 else np.int32)
+            self._order = frozen(keys.argsort(axis=1, kind="stable").astype(np.int32))
+        return self._order
+
+    def rankings(self) -> list[list[int | set[int]]]:
+        """The stored ballots in the form that `from_rankings` takes."""
+        return [
+            nested_ranking(order[:length], ranks)
+            for order, ranks, length in zip(
+                self.order(), self._positions, self.n_ranked, strict=True
+            )
+        ]
+
+    def approvals(self, top: int) -> "Ballots":
+        """Each voter approves their first `top` ranked candidates, and any tied with those."""
+        top = checks.whole_number(top, "top", minimum=1)
+        approved = self._positions < np.minimum(self.n_ranked, min(top, self.n_candidates))[:, None]
+        return Ballots.from_approvals(approved, self.weights, **self._details())
+
+    def among(self, candidates: Iterable[int]) -> "Ballots":
+        """The ballots with only these candidates standing, renumbered in the order given."""
+        kept = checks.committee_members(candidates, self.n_candidates)
+        details: dict[str, Any] = self._details() | {
+            "names": [self.names[index] for index in kept],
+            "withdrawn": np.flatnonzero(np.isin(kept, self.withdrawn)),
+            "attributes": {key: values[kept] for key, values in self.attributes.items()},
+        }
+        keys = np.where(self.ranked()[:, kept], self._positions[:, kept], np.nan)
+        scores = None if self.scores is None else np.ascontiguousarray(self.scores[:, kept])
+        return Ballots(
+            *ranks_from_keys(keys), self.weights, kind=self.kind, scores=scores, **details
+        )
+
+    def annotated(self, *, notes: Iterable[str] = (), **metadata: Any) -> "Ballots":
+        """The same ballots with more notes and metadata."""
+        twin = copy(self)
+        twin.notes, twin.metadata = [*self.notes, *notes], self.metadata | metadata
+        return twin
+
+    def _details(self) -> dict[str, Any]:
+        keys = ("names", "seats", "title", "withdrawn", "attributes", "metadata", "notes")
+        return {key: getattr(self, key) for key in keys}
+
+    def __eq__(self, other: object) -> bool:
+        """The same election, stored in the same order. Notes and metadata do not count."""
+        if not isinstance(other, Ballots):
+            return NotImplemented
+        plain = ("kind", "names", "seats", "title", "withdrawn")
+        tables = ("_positions", "n_ranked", "weights", "scores", "own")
+        return (
+            all(getattr(self, key) == getattr(other, key) for key in plain)
+            and all(_same(getattr(self, key), getattr(other, key)) for key in tables)
+            and self.attributes.keys() == other.attributes.keys()
+            and all(_same(values, other.attributes[key]) for key, values in self.attributes.items())
+        )
+
+    def __repr__(self) -> str:
+        return f"<Ballots: {self.n_voters:,} voters, {self.n_candidates:,} candidates, {self.kind}>"
+
+    def _repr_html_(self) -> str:
+        blank = self.weights[self.n_ranked == 0].sum().item()
+        facts = {
+            "voters": f"{self.n_voters:,} ({self.n_ballots:,} distinct ballots, {blank:,} blank)",
+            "kind": self.kind,
+            "candidates": abbreviated(self.names),
+            "seats": self.seats or "not stated",
+        }
+        return html_card(f"Ballots: {self.title}" if self.title else "Ballots", facts, self.notes)
+
+
+def nested_ranking(order: Ints, ranks: Ints) -> list[int | set[int]]:
+    """The candidates of `order`, with those of equal rank gathered into sets."""
+    groups: dict[int, set[int]] = {}
+    for candidate, rank in zip(order.tolist(), ranks[order].tolist(), strict=True):
+        groups.setdefault(rank, set()).add(candidate)
+    return [group if len(group) > 1 else group.pop() for group in groups.values()]
+
+
+def _table(values: Any, what: str) -> Floats:
+    table = checks.float_array(values, what)
+    if table.ndim != 2 or table.size == 0:
+        raise InputError(
+            f"{what} must be a table: a row for each voter, a column for each candidate"
+        )
+    if np.isinf(table).any():
+        row, column = np.argwhere(np.isinf(table))[0]
+        raise InputError(f"{what}: row {row}, column {column} is infinite; use NaN for missing")
+    return table
+
+
+def _same(first: np.ndarray | None, second: np.ndarray | None) -> bool:
+    if first is None or second is None:
+        return first is second
+    return np.array_equal(first, second, equal_nan=first.dtype.kind == second.dtype.kind == "f")

@@ -1,0 +1,201 @@
+"""Every agent's ranking, computed on demand and never stored whole unless it was given whole."""
+
+from collections.abc import Iterable, Sequence
+from copy import copy
+from typing import Any
+
+import numpy as np
+
+from socialclust import checks
+from socialclust.arrays import Bools, Floats, Ints, frozen, row_blocks
+from socialclust.distances import Distances, Table
+from socialclust.errors import InputError
+from socialclust.limits import require_table
+from socialclust.preferences.ballots import Ballots
+from socialclust.preferences.table import complete_rankings, inverse_rows
+from socialclust.preferences.ties import TieOrder, tied_ranks
+
+Indices = Ints | Sequence[int]
+
+
+class Preferences:
+    """Agents' strict rankings of their targets: each other (peers), or separate candidates.
+
+    Every method answers with indices or comparisons, never with a distance.
+    """
+
+    def __init__(
+        self,
+        keys: Distances,
+        weights: Floats,
+        *,
+        peers: bool,
+        ties: TieOrder,
+        tolerance: float = 0.0,
+        names: list[str] | None = None,
+    ) -> None:
+        self.n_agents, self.n_targets = keys.shape
+        self.weights = weights
+        self.is_peer = peers
+        self.names = names
+        self.__keys = keys
+        self.__ties = ties
+        self.__tolerance = tolerance
+        self.__subset: Ints | None = None
+
+    @classmethod
+    def from_rankings(
+        cls, rankings: Any, weights: Any = None, *, names: Iterable[str] | None = None
+    ) -> "Preferences":
+        """Row i is agent i's ranking of all agents, nearest first, from itself (or without it)."""
+        order = complete_rankings(rankings, peers=True)
+        return cls(
+            Table(inverse_rows(order)),
+            checks.voter_weights(weights, len(order)),
+            peers=True,
+            ties=TieOrder(),
+            names=checks.name_list(names, len(order)),
+        )
+
+    def __repr__(self) -> str:
+        targets = "each other" if self.is_peer else f"{self.n_targets:,} candidates"
+        return f"<Preferences: {self.n_agents:,} agents ranking {targets}>"
+
+    def favourite(self, among: Indices, agents: Indices | None = None) -> Ints:
+        """Each agent's highest-ranked member of `among`."""
+        targets, voters = self._targets(among), self._agents(agents)
+        if targets.size == 0:
+            raise InputError("favourite needs at least one target to choose among")
+        chosen = np.empty(voters.size, np.intp)
+        for rows in row_blocks(voters.size, targets.size):
+            keys = self._block(voters[rows], targets)
+            best = keys.argmin(axis=1)
+            level = keys == np.take_along_axis(keys, best[:, None], axis=1)
+            if np.count_nonzero(level) > best.size:
+                tied = np.flatnonzero(level.sum(axis=1) > 1)
+                order = self._tie_keys(voters[rows][tied, None], targets[None, :])
+                best[tied] = np.where(level[tied], order, np.iinfo(order.dtype).max).argmin(axis=1)
+            chosen[rows] = targets[best]
+        return chosen
+
+    def farthest(self, centre: int, among: Indices | None = None) -> int:
+        """The member of `among` that `centre` ranks last."""
+        agent, targets = self._agents([centre]), self._targets(among)
+        if targets.size == 0:
+            raise InputError("farthest needs at least one target to choose among")
+        keys = self._block(agent, targets)[0]
+        last = targets[keys == keys.max()]
+        return int(last[self._tie_keys(agent, last).argmax()])
+
+    def order(self, agent: int, among: Indices | None = None) -> Ints:
+        """The members of `among` as `agent` ranks them, nearest first."""
+        targets = self._targets(among)
+        return targets[self._sort(self._agents([agent]), targets)[0][0]]
+
+    def rankings(self, agents: Indices | None = None, among: Indices | None = None) -> Ints:
+        """A row for each agent: the members of `among`, nearest first."""
+        voters, targets = self._agents(agents), self._targets(among)
+        require_table(voters.size, targets.size, "the rankings")
+        order = np.empty((voters.size, targets.size), np.intp)
+        for rows in row_blocks(voters.size, targets.size):
+            order[rows] = targets[self._sort(voters[rows], targets)[0]]
+        return order
+
+    def positions(self, agents: Indices | None = None, among: Indices | None = None) -> Ints:
+        """A row for each agent: the 0-based place of each member of `among`, within `among`."""
+        voters, targets = self._agents(agents), self._targets(among)
+        require_table(voters.size, targets.size, "the rankings", bytes_per_cell=4)
+        places = np.empty((voters.size, targets.size), np.int32)
+        for rows in row_blocks(voters.size, targets.size):
+            places[rows] = inverse_rows(self._sort(voters[rows], targets)[0])
+        return places
+
+    def prefers(self, agents: Indices | int, first: Indices | int, second: Indices | int) -> Bools:
+        """Whether each agent ranks `first` strictly above `second`. The arguments broadcast."""
+        voters, ones, others = np.broadcast_arrays(
+            self._agents(np.atleast_1d(agents)),
+            self._targets(np.atleast_1d(first)),
+            self._targets(np.atleast_1d(second)),
+        )
+        near, far = self._pairs(voters, ones), self._pairs(voters, others)
+        better, tied = near < far, np.flatnonzero(near == far)
+        better[tied] = self._wins_tie(voters[tied], ones[tied], others[tied])
+        return better
+
+    def ballots(self, *, self_votes: bool = False) -> Ballots:
+        """The rankings as ballots. A peer's own name is left off unless `self_votes`."""
+        require_table(self.n_agents, self.n_targets, "full ballots", bytes_per_cell=16)
+        voters, targets = self._agents(None), self._targets(None)
+        places = np.empty((voters.size, targets.size), np.int32)
+        for rows in row_blocks(voters.size, targets.size):
+            order, keys = self._sort(voters[rows], targets)
+            if self.__ties.policy == "keep":
+                np.put_along_axis(places[rows], order, tied_ranks(keys, self.__tolerance), axis=1)
+            else:
+                places[rows] = inverse_rows(order)
+        n_ranked = np.full(voters.size, targets.size, np.int32)
+        own = voters if self.is_peer and not self_votes else None
+        if own is not None:
+            places -= 1
+            n_ranked -= 1
+            places[own, own] = n_ranked
+        return Ballots(places, n_ranked, self.weights, own=own, names=self.names)
+
+    def _restricted(self, agents: Ints) -> "Preferences":
+        """These peers' rankings of each other, renumbered from 0."""
+        part = copy(self)
+        part.n_agents = part.n_targets = agents.size
+        part.weights = frozen(self.weights[agents])
+        part.names = None if self.names is None else [self.names[agent] for agent in agents]
+        part.__subset = self._original(agents)
+        return part
+
+    def _agents(self, agents: Indices | None) -> Ints:
+        if agents is None:
+            return np.arange(self.n_agents)
+        return checks.indices(agents, self.n_agents, "agents")
+
+    def _targets(self, among: Indices | None) -> Ints:
+        if among is None:
+            return np.arange(self.n_targets)
+        return checks.indices(among, self.n_targets, "among")
+
+    def _original(self, renumbered: Ints) -> Ints:
+        return renumbered if self.__subset is None else self.__subset[renumbered]
+
+    # A peer's key for itself is minus infinity, which puts it ahead of its duplicates.
+
+    def _block(self, agents: Ints, targets: Ints) -> Floats:
+        keys = self.__keys.block(self._original(agents), self._original(targets))
+        if self.is_peer:
+            np.putmask(keys, agents[:, None] == targets[None, :], -np.inf)
+        return keys
+
+    def _column(self, target: int) -> Floats:
+        keys = self.__keys.block(self.__subset, self._original(np.array([target])))[:, 0]
+        if self.is_peer:
+            keys[target] = -np.inf
+        return keys
+
+    def _pairs(self, agents: Ints, targets: Ints) -> Floats:
+        keys = self.__keys.pairs(self._original(agents), self._original(targets))
+        if self.is_peer:
+            keys[agents == targets] = -np.inf
+        return keys
+
+    def _tie_keys(self, agents: Ints, targets: Ints) -> Ints:
+        return self.__ties.keys(self._original(agents), self._original(targets))
+
+    def _wins_tie(self, agents: Ints, first: Ints, second: Ints) -> Bools:
+        return self._tie_keys(agents, first) < self._tie_keys(agents, second)
+
+    def _sort(self, agents: Ints, targets: Ints) -> tuple[Ints, Floats]:
+        """Each agent's order of the targets' places, and the keys in that order."""
+        keys = self._block(agents, targets)
+        # The unstable sort is several times faster, and only rows with a tie need more.
+        order, ascending = keys.argsort(axis=1), np.sort(keys, axis=1)
+        tied = np.flatnonzero((ascending[:, 1:] == ascending[:, :-1]).any(axis=1))
+        if tied.size:
+            tie_keys = self._tie_keys(agents[tied, None], targets[None, :])
+            order[tied] = np.lexsort((tie_keys, keys[tied]), axis=1)
+        return order, ascending

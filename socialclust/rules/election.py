@@ -1,0 +1,70 @@
+"""Everything that a rule is handed."""
+
+from typing import TypeVar
+
+import numpy as np
+
+from socialclust.arrays import Floats
+from socialclust.distances import Distances
+from socialclust.errors import InputError
+from socialclust.preferences.ballots import Ballots
+from socialclust.preferences.oracle import Oracle
+from socialclust.preferences.rankings import Preferences
+from socialclust.rules.tie_breaking import TieBreaker
+
+_Part = TypeVar("_Part")
+
+
+class Election:
+    """One run of a rule. It holds the information that the rule declared, and no other.
+
+    `k` is the number of seats (0 for a rule whose size is free), and `weights` has an entry for
+    each stored ballot or agent.
+    """
+
+    def __init__(
+        self,
+        k: int,
+        rng: np.random.Generator,
+        tie_breaker: TieBreaker,
+        weights: Floats,
+        *,
+        ballots: Ballots | None = None,
+        preferences: Preferences | None = None,
+        oracle: Oracle | None = None,
+        distances: Distances | None = None,
+    ) -> None:
+        self.k, self.rng, self.tie_breaker, self.weights = k, rng, tie_breaker, weights
+        self._ballots, self._preferences = ballots, preferences
+        self._oracle, self._distances = oracle, distances
+
+    @property
+    def n_candidates(self) -> int:
+        """The rule chooses among 0 to n_candidates - 1."""
+        return self.tie_breaker._n_candidates
+
+    @property
+    def ballots(self) -> Ballots:
+        return _declared(self._ballots, "ballots", '"ballots" or "approvals"')
+
+    @property
+    def preferences(self) -> Preferences:
+        """The agents' rankings of each other. Every agent has a positive weight."""
+        return _declared(self._preferences, "preferences", '"rankings" or "queries"')
+
+    @property
+    def oracle(self) -> Oracle:
+        return _declared(self._oracle, "oracle", '"queries"')
+
+    @property
+    def distances(self) -> Distances:
+        """Voters x candidates, uncounted."""
+        return _declared(self._distances, "distances", '"full"')
+
+
+def _declared(part: _Part | None, name: str, information: str) -> _Part:
+    if part is None:
+        raise InputError(
+            f"the rule reads election.{name}; register it with information={information}"
+        )
+    return part

@@ -1,0 +1,101 @@
+"""What a rule returns, and what the user gets."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from socialclust.display import abbreviated, html_card
+from socialclust.preferences.oracle import Query
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One stage of a count: every candidate's total after it, and what it decided.
+
+    `action` is "first preferences", "surplus", "exclusion" or "iteration", and `source` is the
+    candidate whose ballots moved in it, if there is one.
+    """
+
+    action: str
+    source: int | None
+    totals: list[float]
+    quota: float
+    exhausted: float
+    elected: list[int]
+    excluded: list[int]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A rule's members in the order chosen, when it has more to report than the members.
+
+    `cost_bounds` bounds the cost of these members for the agents that the rule saw.
+    """
+
+    members: Iterable[int]
+    stages: list[Stage] = field(default_factory=list)
+    cost_bounds: tuple[float, float] | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def renumbered(self, original: list[int], n_candidates: int) -> "Selection":
+        """The same in the numbering that includes withdrawn candidates, whose totals are 0."""
+
+        def widened(stage: Stage) -> Stage:
+            totals = dict(zip(original, stage.totals, strict=True))
+            return replace(
+                stage,
+                source=None if stage.source is None else original[stage.source],
+                totals=[totals.get(candidate, 0.0) for candidate in range(n_candidates)],
+                elected=[original[candidate] for candidate in stage.elected],
+                excluded=[original[candidate] for candidate in stage.excluded],
+            )
+
+        members = [original[member] for member in self.members]
+        return replace(self, members=members, stages=[widened(stage) for stage in self.stages])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """An elected committee and what it took to find it.
+
+    `committee` is ascending and `names` follows it; `selection_order` is the order of choice.
+    `tie_decided` says that equal scores were settled by index or by lot along the way.
+    """
+
+    rule: str
+    parameters: Mapping[str, Any]
+    information: str
+    k: int | None
+    committee: list[int]
+    names: list[str]
+    selection_order: list[int]
+    queries: int
+    max_queries_per_agent: int
+    query_log: list[Query]
+    tie_decided: bool
+    stages: list[Stage]
+    cost_bounds: tuple[float, float] | None
+    details: Mapping[str, Any]
+    notes: list[str]
+
+    @property
+    def size(self) -> int:
+        return len(self.committee)
+
+    def __repr__(self) -> str:
+        return f"<Outcome of {self.rule}: [{abbreviated(self.committee)}], {self.queries} queries>"
+
+    def _repr_html_(self) -> str:
+        oversize = f" (more than k = {self.k})" if self.k and self.size > self.k else ""
+        facts = {
+            "committee": abbreviated(self.names, most=25),
+            "size": f"{self.size:,}{oversize}",
+            "information": self.information,
+            "questions": f"{self.queries:,} (at most {self.max_queries_per_agent:,} to one agent)",
+        }
+        if self.cost_bounds:
+            facts["cost lies between"] = "{:.6g} and {:.6g}".format(*self.cost_bounds)
+        if self.tie_decided:
+            facts["ties"] = "a tie between scores was decided"
+        return html_card(f"Outcome of {self.rule}", facts, self.notes)

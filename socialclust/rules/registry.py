@@ -1,0 +1,125 @@
+"""Rules by name, with what each declares about itself."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from socialclust import checks
+from socialclust.errors import InputError, unknown_name
+from socialclust.parameters import Count, NonNegative, Parameter, parameters_of, resolve
+from socialclust.registry import Registry, summary_of
+from socialclust.rules.outcome import Selection
+
+RuleFunction = Callable[..., Iterable[int] | Selection]
+_Function = TypeVar("_Function", bound=RuleFunction)
+
+INFORMATION = ("none", "ballots", "approvals", "rankings", "queries", "full")
+SIZES = ("exact", "bicriteria", "free")
+
+# Parameters that say how a rule's ballots are drawn up. The rule itself never receives them.
+_SELF_VOTES = Parameter("self_votes", bool, False)
+_BALLOT_PARAMETERS = {
+    "ballots": [_SELF_VOTES],
+    "approvals": [
+        Parameter("top", Count | None, None),
+        Parameter("radius", NonNegative | None, None),
+        _SELF_VOTES,
+    ],
+}
+# What `elect` and scenario files use for themselves.
+_RESERVED = {
+    *("k", "seed", "ties", "tolerance", "tie_break", "ask", "max_queries"),
+    *("ranking_noise", "answer_noise", "name", "rule"),
+}
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    function: RuleFunction
+    information: str
+    size: str = "exact"
+    queries: str = "0"
+    query_bound: Callable[[int, int, Mapping[str, Any]], float] | None = None
+    guarantee: str = ""
+    reference: str = ""
+    check: Callable[[Mapping[str, Any]], object] | None = None
+    summary: str = ""
+    parameters: Mapping[str, Parameter] = field(init=False)
+
+    def __post_init__(self) -> None:
+        checks.one_of(self.information, "information", INFORMATION)
+        checks.one_of(self.size, "size", SIZES)
+        own = parameters_of(self.function)
+        shared = {p.name: p for p in _BALLOT_PARAMETERS.get(self.information, [])}
+        for taken in own.keys() & (_RESERVED | shared.keys()):
+            raise InputError(f"rule {self.name}: the parameter name {taken!r} is taken; rename it")
+        object.__setattr__(self, "parameters", own | shared)
+        object.__setattr__(self, "summary", self.summary or summary_of(self.function))
+
+    def resolve(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Every parameter's value, checked before any work starts."""
+        values = resolve(self.parameters, given, f"rule {self.name}")
+        if self.information == "approvals" and None not in (values["top"], values["radius"]):
+            raise InputError(f"rule {self.name}: give either top or radius, not both")
+        if self.check is not None:
+            self.check(values)
+        return values
+
+    def own_arguments(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        shared = {parameter.name for parameter in _BALLOT_PARAMETERS.get(self.information, [])}
+        return {name: value for name, value in values.items() if name not in shared}
+
+
+@dataclass(frozen=True)
+class RuleFamily:
+    """Rules named "PREFIX:NAME", built when asked for."""
+
+    prefix: str
+    build: Callable[[str], Rule]
+    summary: str
+
+
+RULES: Registry[Rule] = Registry("rule", "socialclust.rules")
+FAMILIES: Registry[RuleFamily] = Registry("rule family", "socialclust.rules")
+
+
+def register_rule(
+    name: str,
+    *,
+    information: str,
+    size: str = "exact",
+    queries: str = "0",
+    query_bound: Callable[[int, int, Mapping[str, Any]], float] | None = None,
+    guarantee: str = "",
+    reference: str = "",
+    check: Callable[[Mapping[str, Any]], object] | None = None,
+) -> Callable[[_Function], _Function]:
+    """Register `function(election, *, parameter=default, ...)`, which returns its members.
+
+    `information` is what the `Election` will hold: "none", "ballots", "approvals", "rankings"
+    (the agents' rankings of each other), "queries" (those and the oracle) or "full" (distances).
+    `size` is "exact" (k members), "bicriteria" (k or more) or "free" (the rule takes no k).
+    `queries` states the query bound in words, and `query_bound(n, k, parameters)` as a number.
+    `check(parameters)` may raise `InputError` for what annotations cannot express.
+    """
+
+    def register(function: _Function) -> _Function:
+        bound = "not stated" if information == "queries" and queries == "0" else queries
+        rule = Rule(
+            name, function, information, size, bound, query_bound, guarantee, reference, check
+        )
+        RULES.add(name, rule, function)
+        return function
+
+    return register
+
+
+def find_rule(name: str) -> Rule:
+    if name in RULES:
+        return RULES[name]
+    prefix, colon, member = str(name).partition(":")
+    if colon:
+        return FAMILIES[prefix].build(member)
+    known = [rule.name for rule in RULES] + [f"{family.prefix}:NAME" for family in FAMILIES]
+    raise unknown_name("rule", name, known)

@@ -1,0 +1,1 @@
+"""Full-information optimisation on plain arrays."""

@@ -1,0 +1,1 @@
+"""The hidden truth: points, matrices and graphs, and their generators."""

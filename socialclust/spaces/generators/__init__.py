@@ -1,0 +1,1 @@
+"""Built-in generators. Every module here is imported to fill the registry."""

@@ -1,0 +1,60 @@
+"""The two ways a space holds its distances: as points, or as a matrix."""
+
+from typing import Any
+
+import numpy as np
+
+from socialclust import checks
+from socialclust.arrays import Floats, frozen
+from socialclust.distances import Table
+from socialclust.errors import InputError
+from socialclust.spaces.points import ROUNDINGS, PointDistances, coordinates, metric_name
+
+
+class PointGeometry:
+    def __init__(self, voters: Any, candidates: Any, metric: str, rounding: str) -> None:
+        self.metric = metric_name(metric)
+        self.rounding = checks.one_of(rounding, "rounding", ROUNDINGS)
+        self.is_peer = candidates is None
+        self.is_metric = rounding in ("none", "ceil")
+        self.voters = self.candidates = coordinates(voters, "voters", self.metric)
+        self.to_voters = PointDistances(self.voters, self.voters, self.metric, rounding)
+        self.to_candidates = self.to_voters
+        if candidates is not None:
+            self.candidates = coordinates(candidates, "candidates", self.metric)
+            if self.candidates.shape[1] != self.voters.shape[1]:
+                raise InputError(
+                    f"voters have {self.voters.shape[1]} coordinates and candidates "
+                    f"{self.candidates.shape[1]}; give both the same number"
+                )
+            self.to_candidates = PointDistances(self.voters, self.candidates, self.metric, rounding)
+
+    def __str__(self) -> str:
+        rounded = "" if self.rounding == "none" else f", rounded ({self.rounding})"
+        return f"{self.voters.shape[1]}-D {self.metric}{rounded}"
+
+
+class MatrixGeometry:
+    """A square matrix that has been checked, and which of its rows vote and which stand."""
+
+    def __init__(self, matrix: Floats, voters: Any, candidates: Any, *, is_metric: bool) -> None:
+        everyone = np.arange(len(matrix))
+        self.matrix = frozen(matrix)
+        self.is_peer = voters is None and candidates is None
+        self.is_metric = is_metric
+        self.voter_rows, self.candidate_rows = (
+            everyone if rows is None else checks.indices(rows, len(matrix), what).copy()
+            for rows, what in ((voters, "voters"), (candidates, "candidates"))
+        )
+        if self.voter_rows.size == 0 or self.candidate_rows.size == 0:
+            raise InputError("voters and candidates must each list at least one row")
+        self.to_voters = self.to_candidates = Table(matrix)
+        if not self.is_peer:
+            self.to_voters = Table(matrix[np.ix_(self.voter_rows, self.voter_rows)])
+            self.to_candidates = Table(matrix[np.ix_(self.voter_rows, self.candidate_rows)])
+
+    def __str__(self) -> str:
+        return "distance matrix" if self.is_metric else "distance matrix (not a metric)"
+
+
+Geometry = PointGeometry | MatrixGeometry

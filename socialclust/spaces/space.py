@@ -1,0 +1,286 @@
+"""Voters and candidates in a metric space."""
+
+from collections.abc import Iterable, Mapping
+from copy import copy
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from socialclust import checks
+from socialclust.arrays import Floats, Ints, frozen
+from socialclust.display import abbreviated, html_card
+from socialclust.distances import Distances, Table
+from socialclust.errors import InputError
+from socialclust.limits import require_table
+from socialclust.preferences.ballots import Ballots, nested_ranking
+from socialclust.preferences.noise import Noisy
+from socialclust.preferences.rankings import Preferences
+from socialclust.preferences.table import inverse_rows
+from socialclust.preferences.ties import TieOrder, tied_ranks
+from socialclust.seeds import child_seed
+from socialclust.spaces.fit import Fit
+from socialclust.spaces.geometry import Geometry, MatrixGeometry, PointGeometry
+from socialclust.spaces.graph import shortest_paths
+from socialclust.spaces.matrix import (
+    consistent_rankings,
+    distance_matrix,
+    rounding_slack,
+    triangle_violation,
+)
+
+
+class Space:
+    """The hidden truth: where voters and candidates stand. In a peer space they are the same.
+
+    Build one with a `from_` method, `generate` or `read`. Each `from_` method takes these
+    keywords: `names` and `attributes` (of the candidates, or the peers), `voter_names` and
+    `voter_attributes` (when voters are separate), `title`, `metadata` and `notes`.
+
+    `n_voters` counts rows, as `distances()` has them; `total_weight` counts people.
+    """
+
+    def __init__(
+        self,
+        geometry: Geometry,
+        weights: Any = None,
+        *,
+        rankings: Any = None,
+        names: Iterable[str] | None = None,
+        attributes: Mapping[str, Any] | None = None,
+        voter_names: Iterable[str] | None = None,
+        voter_attributes: Mapping[str, Any] | None = None,
+        title: str = "",
+        metadata: Mapping[str, Any] | None = None,
+        notes: Iterable[str] = (),
+        fit: Fit | None = None,
+    ) -> None:
+        self._geometry = geometry
+        self.n_voters, self.n_candidates = geometry.to_candidates.shape
+        self.is_peer, self.is_metric = geometry.is_peer, geometry.is_metric
+        self.weights = checks.voter_weights(weights, self.n_voters)
+        self._names = checks.name_list(names, self.n_candidates)
+        self._voter_names = checks.name_list(voter_names, self.n_voters, "voter_names")
+        self.attributes = checks.attribute_table(attributes, self.n_candidates)
+        self.voter_attributes = checks.attribute_table(voter_attributes, self.n_voters)
+        if self.is_peer:
+            self._names = self._voter_names = self._names or self._voter_names
+            self.attributes = self.voter_attributes = self.voter_attributes | self.attributes
+        self.title, self.metadata, self.notes = title, dict(metadata or {}), list(notes)
+        self.fit = fit
+        self._fixed_rankings: Ints | None = None
+        if rankings is not None:
+            self._fixed_rankings = consistent_rankings(
+                rankings, self.distances(), peers=self.is_peer
+            )
+
+    @classmethod
+    def from_points(
+        cls,
+        voters: Any,
+        candidates: Any = None,
+        metric: str = "euclidean",
+        weights: Any = None,
+        *,
+        rounding: str = "none",
+        **details: Any,
+    ) -> "Space":
+        """Rows of coordinates. Without `candidates`, the voters are peers.
+
+        `metric` is "euclidean", "manhattan", "chebyshev" or "great_circle" (latitude and
+        longitude in degrees, distance in km). `rounding` ("floor", "nearest" or "ceil") makes
+        distances whole; the first two can break the triangle inequality by one unit.
+        """
+        return cls(PointGeometry(voters, candidates, metric, rounding), weights, **details)
+
+    @classmethod
+    def from_matrix(
+        cls,
+        distances: Any,
+        rankings: Any = None,
+        weights: Any = None,
+        *,
+        voters: Any = None,
+        candidates: Any = None,
+        allow_non_metric: bool = False,
+        **details: Any,
+    ) -> "Space":
+        """A square matrix, of peers unless `voters` or `candidates` picks out some of its rows.
+
+        `rankings` fixes the rankings whatever the tie policy; they must fit the distances.
+        """
+        slack = rounding_slack(distances)
+        matrix = distance_matrix(distances, slack)
+        names = None
+        if voters is None and candidates is None:
+            names = details["names"] = checks.name_list(details.get("names"), len(matrix))
+        violation = triangle_violation(matrix, slack, names)
+        if violation and not allow_non_metric:
+            raise InputError(
+                f"the distances are not a metric: {violation}; correct them, or accept them "
+                "with allow_non_metric=True (no guarantee then holds)"
+            )
+        geometry = MatrixGeometry(matrix, voters, candidates, is_metric=violation is None)
+        space = cls(geometry, weights, rankings=rankings, **details)
+        note = f"not a metric, so no guarantee holds: {violation}"
+        return space.annotated(notes=[note]) if violation and note not in space.notes else space
+
+    @classmethod
+    def from_graph(
+        cls,
+        edges: Any,
+        n_vertices: int | None = None,
+        weights: Any = None,
+        *,
+        voters: Any = None,
+        candidates: Any = None,
+        **details: Any,
+    ) -> "Space":
+        """Shortest paths over undirected edges (u, v, length), or (u, v) of length 1."""
+        names = None
+        if voters is None and candidates is None and n_vertices is not None:
+            names = details["names"] = checks.name_list(details.get("names"), n_vertices)
+        paths = shortest_paths(edges, n_vertices, names)
+        return cls(MatrixGeometry(paths, voters, candidates, is_metric=True), weights, **details)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The candidates' names: their indices, if none were given."""
+        return self._names or [str(index) for index in range(self.n_candidates)]
+
+    @cached_property
+    def voter_names(self) -> list[str]:
+        return self._voter_names or [str(index) for index in range(self.n_voters)]
+
+    @property
+    def total_weight(self) -> float:
+        return float(self.weights.sum())
+
+    @property
+    def voter_points(self) -> Floats | None:
+        """The voters' coordinates, if the space is made of points."""
+        return self._geometry.voters if isinstance(self._geometry, PointGeometry) else None
+
+    @property
+    def candidate_points(self) -> Floats | None:
+        return self._geometry.candidates if isinstance(self._geometry, PointGeometry) else None
+
+    def distances(self, voters: Any = None, candidates: Any = None) -> Floats:
+        """A voters x candidates array: of all of them, or of those listed."""
+        rows = None if voters is None else checks.indices(voters, self.n_voters, "voters")
+        columns = None
+        if candidates is not None:
+            columns = checks.indices(candidates, self.n_candidates, "candidates")
+        require_table(
+            self.n_voters if rows is None else rows.size,
+            self.n_candidates if columns is None else columns.size,
+            "the distances",
+        )
+        return self._geometry.to_candidates.block(rows, columns)
+
+    def preferences(
+        self, ties: str = "index", *, seed: int = 0, tolerance: float = 0.0, noise: float = 0.0
+    ) -> Preferences:
+        """The voters' rankings of the candidates, computed on demand.
+
+        With `noise`, each voter ranks by the true distance times a log-normal error of that sigma.
+        """
+        return self._preferences(self.is_peer, TieOrder(ties, seed), seed, tolerance, noise)
+
+    def rankings(self, ties: str = "index", *, seed: int = 0, tolerance: float = 0.0) -> Any:
+        """Row v: the candidates, nearest first.
+
+        An array, except under "keep": then lists with a set for each tie, as `Ballots` takes.
+        """
+        order = self.preferences(ties, seed=seed, tolerance=tolerance).rankings()
+        if ties != "keep":
+            return order
+        if self._fixed_rankings is not None:
+            return order.tolist()
+        ascending = np.take_along_axis(self.distances(), order, axis=1)
+        if self.is_peer:
+            ascending[:, 0] = -np.inf
+        ranks = np.take_along_axis(tied_ranks(ascending, tolerance), inverse_rows(order), axis=1)
+        return [nested_ranking(*row) for row in zip(order, ranks, strict=True)]
+
+    def ballots(
+        self,
+        ties: str = "index",
+        *,
+        seed: int = 0,
+        tolerance: float = 0.0,
+        self_votes: bool = False,
+    ) -> Ballots:
+        """The rankings as weighted ballots. A peer's own name is left off unless `self_votes`."""
+        return self.preferences(ties, seed=seed, tolerance=tolerance).ballots(self_votes=self_votes)
+
+    def approvals(
+        self,
+        top: int | None = None,
+        radius: float | None = None,
+        *,
+        ties: str = "index",
+        seed: int = 0,
+        self_votes: bool = False,
+    ) -> Ballots:
+        """Each voter approves their `top` nearest candidates, or all those within `radius`."""
+        if (top is None) == (radius is None):
+            raise InputError("approvals need either top or radius; give exactly one")
+        if top is not None:
+            return self.ballots(ties, seed=seed, self_votes=self_votes).approvals(top)
+        return self._approvals_within(checks.non_negative(radius, "radius"), self_votes, 0.0, seed)
+
+    def annotated(self, *, notes: Iterable[str] = (), **metadata: Any) -> "Space":
+        """The same space with more notes and metadata."""
+        twin = copy(self)
+        twin.notes, twin.metadata = [*self.notes, *notes], self.metadata | metadata
+        return twin
+
+    def _perceived(self, of_voters: bool, noise: float, seed: int) -> Distances:
+        truth = self._geometry.to_voters if of_voters else self._geometry.to_candidates
+        if checks.non_negative(noise, "noise") == 0:
+            return truth
+        return Noisy(truth, noise, child_seed(seed, f"perception {of_voters}"), mutual=False)
+
+    def _preferences(
+        self, of_voters: bool, ties: TieOrder, seed: int, tolerance: float, noise: float
+    ) -> Preferences:
+        tolerance = checks.non_negative(tolerance, "tolerance")
+        if tolerance and ties.policy != "keep":
+            raise InputError('tolerance only applies to ties="keep"; set that or leave it out')
+        keys = self._perceived(of_voters, noise, seed)
+        if self._fixed_rankings is not None and of_voters == self.is_peer and not noise:
+            keys, tolerance = Table(frozen(inverse_rows(self._fixed_rankings))), 0.0
+        names = self._voter_names if of_voters else self._names
+        return Preferences(
+            keys, self.weights, peers=of_voters, ties=ties, tolerance=tolerance, names=names
+        )
+
+    def _approvals_within(
+        self, radius: float, self_votes: bool, noise: float, seed: int
+    ) -> Ballots:
+        require_table(self.n_voters, self.n_candidates, "approval ballots", bytes_per_cell=32)
+        approved = self._perceived(self.is_peer, noise, seed).block(None, None) <= radius
+        if self.is_peer and not self_votes:
+            np.fill_diagonal(approved, False)
+        return Ballots.from_approvals(approved, self.weights, names=self._names)
+
+    def _population(self) -> str:
+        if self.is_peer:
+            return f"{self.n_voters:,} peers"
+        return f"{self.n_voters:,} voters, {self.n_candidates:,} candidates"
+
+    def __repr__(self) -> str:
+        return f"<Space: {self._population()}, {self._geometry}{', fitted' if self.fit else ''}>"
+
+    def _repr_html_(self) -> str:
+        facts = {"agents": self._population(), "distances": str(self._geometry)}
+        if (self.weights != 1).any():
+            facts["total weight"] = f"{self.total_weight:,.10g}"
+        if self._names:
+            facts["names"] = abbreviated(self._names)
+        if self.attributes or self.voter_attributes:
+            facts["attributes"] = abbreviated(list(self.attributes | self.voter_attributes))
+        if self.fit:
+            facts["costs are estimates from"] = str(self.fit)
+        return html_card(f"Space: {self.title}" if self.title else "Space", facts, self.notes)
