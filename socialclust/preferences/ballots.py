@@ -15,6 +15,7 @@ from socialclust.preferences.ballot_tables import (
     ranks_from_keys,
     ranks_from_rankings,
 )
+from socialclust.preferences.pref_voting_bridge import profile_table, to_profile
 
 
 class Ballots:
@@ -103,6 +104,19 @@ class Ballots:
         counts = yes.sum(axis=1, dtype=np.int32)
         positions = np.where(yes, 0, counts[:, None])
         return cls(positions, counts, weights, kind="approval", scores=table, **details)
+
+    @classmethod
+    def from_pref_voting(cls, profile: Any) -> "Ballots":
+        """From a pref-voting `Profile` or `ProfileWithTies`."""
+        ranks, weights, details = profile_table(profile)
+        return cls(*ranks_from_keys(ranks), weights, **details)
+
+    def to_pref_voting(self) -> Any:
+        """A `Profile` if the ballots are strict and complete, otherwise a `ProfileWithTies`.
+
+        The latter counts ranked candidates above unranked ones, and keeps never-ranked ones.
+        """
+        return to_profile(self, strict_if_possible=False)
 
     @property
     def n_voters(self) -> Any:

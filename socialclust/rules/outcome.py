@@ -4,11 +4,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
+from socialclust.arrays import Floats
 from socialclust.display import abbreviated, html_card
 from socialclust.preferences.oracle import Query
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stage:
     """One stage of a count: every candidate's total after it, and what it decided.
 
@@ -18,11 +21,17 @@ class Stage:
 
     action: str
     source: int | None
-    totals: list[float]
+    totals: Floats
     quota: float
     exhausted: float
     elected: list[int]
     excluded: list[int]
+
+    def as_dict(self) -> dict[str, Any]:
+        return vars(self) | {"totals": self.totals.tolist()}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Stage) and self.as_dict() == other.as_dict()
 
 
 @dataclass(frozen=True)
@@ -42,11 +51,12 @@ class Selection:
         """The same in the numbering that includes withdrawn candidates, whose totals are 0."""
 
         def widened(stage: Stage) -> Stage:
-            totals = dict(zip(original, stage.totals, strict=True))
+            totals = np.zeros(n_candidates)
+            totals[original] = stage.totals
             return replace(
                 stage,
                 source=None if stage.source is None else original[stage.source],
-                totals=[totals.get(candidate, 0.0) for candidate in range(n_candidates)],
+                totals=totals,
                 elected=[original[candidate] for candidate in stage.elected],
                 excluded=[original[candidate] for candidate in stage.excluded],
             )

@@ -14,7 +14,7 @@ RuleFunction = Callable[..., Iterable[int] | Selection]
 _Function = TypeVar("_Function", bound=RuleFunction)
 
 INFORMATION = ("none", "ballots", "approvals", "rankings", "queries", "full")
-SIZES = ("exact", "bicriteria", "free")
+SIZES = ("exact", "bicriteria", "exact or bicriteria", "free")
 
 # Parameters that say how a rule's ballots are drawn up. The rule itself never receives them.
 _SELF_VOTES = Parameter("self_votes", bool, False)
@@ -99,7 +99,8 @@ def register_rule(
 
     `information` is what the `Election` will hold: "none", "ballots", "approvals", "rankings"
     (the agents' rankings of each other), "queries" (those and the oracle) or "full" (distances).
-    `size` is "exact" (k members), "bicriteria" (k or more) or "free" (the rule takes no k).
+    `size` is "exact" (k members), "bicriteria" (k or more), "exact or bicriteria" (as a parameter
+    chooses) or "free" (the rule takes no k).
     `queries` states the query bound in words, and `query_bound(n, k, parameters)` as a number.
     `check(parameters)` may raise `InputError` for what annotations cannot express.
     """

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from socialclust.arrays import Floats
+from socialclust.arrays import Floats, Ints
 from socialclust.errors import InputError, unknown_name
 
 _PLAIN = ("median", "center", "means", "sum")
@@ -38,6 +38,11 @@ class Objective:
                 f"objective {text!r} needs a {wanted} of at least {least}: {example!r}"
             )
         return cls("median") if (kind, value) == ("norm", 1) else cls(kind, value)
+
+    def of(self, table: Floats, weights: Floats, members: Ints) -> float:
+        """The cost of these columns of a voters x candidates table."""
+        combine = np.sum if self.kind == "sum" else np.min
+        return self.cost(combine(table[:, members], axis=1), weights, len(members))
 
     def cost(self, distances: Floats, weights: Floats, size: int) -> float:
         """The cost of a committee of `size`, from each voter's distance to its nearest member.

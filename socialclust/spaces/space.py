@@ -28,6 +28,7 @@ from socialclust.spaces.matrix import (
     rounding_slack,
     triangle_violation,
 )
+from socialclust.spaces.pref_voting_bridge import spatial_profile_parts, to_spatial_profile
 
 
 class Space:
@@ -142,6 +143,15 @@ class Space:
             names = details["names"] = checks.name_list(details.get("names"), n_vertices)
         paths = shortest_paths(edges, n_vertices, names)
         return cls(MatrixGeometry(paths, voters, candidates, is_metric=True), weights, **details)
+
+    @classmethod
+    def from_pref_voting(cls, profile: Any) -> "Space":
+        """From a pref-voting `SpatialProfile`. Its candidate types become the attribute "party"."""
+        return cls.from_points(**spatial_profile_parts(profile))
+
+    def to_pref_voting(self) -> Any:
+        """A `SpatialProfile` of Euclidean points, in which a voter of weight w appears w times."""
+        return to_spatial_profile(self._geometry, self.weights, self.attributes.get("party"))
 
     @cached_property
     def names(self) -> list[str]:

@@ -1,0 +1,198 @@
+"""Rules on approval ballots.
+
+Ballots that are not approvals become them: each voter approves their first `top` ranked
+candidates (k by default) and any tied with those, or all within `radius`.
+"""
+
+from decimal import Decimal
+
+import numpy as np
+from numba import njit
+
+from socialclust.arrays import Floats, Ints
+from socialclust.rules.election import Election
+from socialclust.rules.outcome import Selection
+from socialclust.rules.registry import register_rule
+from socialclust.rules.voting.exactness import (
+    EQUAL,
+    TOO_CLOSE,
+    VoterValues,
+    best_scoring,
+    precisely,
+    unseated,
+    whole_weights,
+)
+
+LACKNER = "Lackner and Skowron, Multi-Winner Voting with Approval Preferences (2023)"
+
+
+class _Approvals:
+    """Each candidate's supporters."""
+
+    def __init__(self, election: Election) -> None:
+        ballots = election.ballots
+        self.weights, self.units = whole_weights(ballots)
+        self.starts, self.ballots = _by_candidate(ballots.positions(), ballots.n_ranked)
+        self.counts = self.summed(self.weights.astype(np.float64))
+
+    def of(self, candidate: int) -> Ints:
+        return self.ballots[self.starts[candidate] : self.starts[candidate + 1]]
+
+    def summed(self, values: Floats) -> Floats:
+        return _summed(self.starts, self.ballots, values)
+
+
+@njit(cache=True)
+def _by_candidate(positions: Ints, n_ranked: Ints) -> tuple[Ints, Ints]:
+    n, m = positions.shape
+    counts = np.zeros(m + 1, np.intp)
+    for ballot in range(n):
+        for candidate in range(m):
+            counts[candidate + 1] += positions[ballot, candidate] < n_ranked[ballot]
+    starts = counts.cumsum()
+    filled, ballots, approved = starts.copy(), np.empty(starts[m], np.int32), np.empty(m, np.intp)
+    for ballot in range(n):
+        size = 0
+        for candidate in range(m):  # without a branch, which would be mispredicted
+            approved[size] = candidate
+            size += positions[ballot, candidate] < n_ranked[ballot]
+        for candidate in approved[:size]:
+            ballots[filled[candidate]] = ballot
+            filled[candidate] += 1
+    return starts, ballots
+
+
+@njit(cache=True, fastmath={"reassoc"})
+def _summed(starts: Ints, ballots: Ints, values: Floats) -> Floats:
+    sums = np.empty(len(starts) - 1)
+    for candidate in range(len(sums)):
+        total = 0.0
+        for ballot in ballots[starts[candidate] : starts[candidate + 1]]:
+            total += values[ballot]
+        sums[candidate] = total
+    return sums
+
+
+@register_rule("approval", information="approvals", reference=LACKNER)
+def approval(election: Election) -> Selection:
+    """Approval voting: the k candidates whom the most voters approve.
+
+    Derived approvals take in all who tie with the last approved rank, and never the unranked.
+    Tied scores go to the tie-break.
+    """
+    approvals = _Approvals(election)
+    details = {"scores": (approvals.counts / approvals.units).tolist()}
+    return Selection(election.tie_breaker.top(approvals.counts, election.k), details=details)
+
+
+@register_rule("seq_pav", information="approvals", reference=LACKNER)
+def seq_pav(election: Election) -> list[int]:
+    """Sequential proportional approval voting: a voter with j members counts 1 / (j + 1).
+
+    Derived approvals take in all who tie with the last approved rank, and never the unranked.
+    Tied scores go to the tie-break.
+    """
+    approvals = _Approvals(election)
+    members: list[int] = []
+    with precisely():
+        say = VoterValues(approvals.weights, Decimal(1))
+        for _ in range(election.k):
+            scores = unseated(approvals.summed(say.rough()), members)
+            best = best_scoring(scores, lambda c: say.total(approvals.of(c)), election.tie_breaker)
+            members.append(best)
+            say.update(approvals.of(best), lambda value: 1 / Decimal(round(1 / value) + 1))
+    return members
+
+
+@register_rule(
+    "seq_phragmen",
+    information="approvals",
+    guarantee="proportional justified representation",
+    reference=LACKNER,
+)
+def seq_phragmen(election: Election) -> list[int]:
+    """Phragmen's sequential rule: each seat goes where its supporters' load stays least.
+
+    Derived approvals take in all who tie with the last approved rank, and never the unranked.
+    Tied loads go to the tie-break, as do seats that only unapproved candidates are left for.
+    """
+    approvals = _Approvals(election)
+    with precisely():
+        loads = VoterValues(approvals.weights, Decimal(0))
+        return _phragmen(election, approvals, loads, Decimal(1), [])
+
+
+def _phragmen(
+    election: Election,
+    approvals: _Approvals,
+    loads: VoterValues,
+    price: Decimal,
+    members: list[int],
+) -> list[int]:
+    def new_load(candidate: int) -> Decimal:
+        return (loads.total(approvals.of(candidate)) + price) / int(approvals.counts[candidate])
+
+    while len(members) < election.k:
+        with np.errstate(divide="ignore"):
+            ease = approvals.counts / (approvals.summed(loads.rough()) + float(price))
+        best = best_scoring(
+            unseated(ease, members), lambda c: 1 / new_load(c), election.tie_breaker
+        )
+        members.append(best)
+        if approvals.counts[best]:
+            load = new_load(best)
+            loads.update(approvals.of(best), lambda _, load=load: load)  # type: ignore[misc]
+    return members
+
+
+@register_rule(
+    "equal_shares",
+    information="approvals",
+    guarantee="extended justified representation",
+    reference="Peters and Skowron, Proportionality and the Limits of Welfarism (2020)",
+)
+def equal_shares(election: Election) -> Selection:
+    """The method of equal shares, with the seats that nobody can afford filled by Phragmen's rule.
+
+    Every voter, blank ballots included, has k/n of a seat's price. Derived approvals take in all
+    who tie with the last approved rank, and never the unranked. Tied prices go to the tie-break.
+    """
+    approvals = _Approvals(election)
+    members: list[int] = []
+    with precisely():
+        price = Decimal(int(approvals.weights.sum())) / election.k
+        spent = VoterValues(approvals.weights, Decimal(0))  # of a budget of 1 each
+
+        def payment(candidate: int) -> Decimal | None:
+            """The least that each supporter must pay, or all they have, to meet the price."""
+            owed, payers = price, int(approvals.counts[candidate])
+            for used, count in sorted(spent.holdings(approvals.of(candidate)), reverse=True):
+                if (1 - used) * payers >= owed - EQUAL * price:
+                    return owed / payers
+                owed, payers = owed - (1 - used) * count, payers - count
+            return None
+
+        # Payments only rise, so one worked out earlier is a bound on today's.
+        ease = approvals.counts / float(price)
+        while len(members) < election.k:
+            funds = approvals.counts - approvals.summed(spent.rough())
+            ease[funds + TOO_CLOSE * approvals.counts < float(price)] = -np.inf
+            payments: dict[int, Decimal] = {}
+            easiest = 0.0
+            for candidate in np.argsort(-ease).tolist():
+                if ease[candidate] < easiest * (1 - 2 * TOO_CLOSE):
+                    break
+                each = payment(candidate)
+                ease[candidate] = -np.inf if each is None else float(1 / each)
+                if each is not None:
+                    payments[candidate], easiest = each, max(easiest, ease[candidate])
+            if not payments:
+                break
+            best = best_scoring(ease, lambda c, paid=payments: 1 / paid[c], election.tie_breaker)  # type: ignore[misc]
+            members.append(best)
+            ease[best] = -np.inf
+            spent.update(
+                approvals.of(best), lambda used, more=payments[best]: min(used + more, Decimal(1))
+            )  # type: ignore[misc]
+        details = {"bought": len(members)}
+        return Selection(_phragmen(election, approvals, spent, price, members), details=details)

@@ -1,0 +1,97 @@
+"""Rules that seat the k highest scores."""
+
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+from numba import njit
+
+from socialclust.arrays import Ints
+from socialclust.preferences.ballots import Ballots
+from socialclust.rules.election import Election
+from socialclust.rules.outcome import Selection
+from socialclust.rules.registry import register_rule
+from socialclust.rules.voting.exactness import whole_weights
+
+FALISZEWSKI = "Faliszewski, Skowron, Slinko and Talmon, Multiwinner Voting (2017)"
+
+
+def _seat_highest(election: Election, scores: np.ndarray, units: float) -> Selection:
+    details = {"scores": (scores.astype(np.float64) / units).tolist()}
+    return Selection(election.tie_breaker.top(scores, election.k), details=details)
+
+
+def _votes_for_top(ballots: Ballots, places: int) -> tuple[np.ndarray, float]:
+    """One vote for each of the first places; a tie across the line shares the votes inside it."""
+    weights, units = whole_weights(ballots)
+    positions = ballots.positions()
+    rows, candidates = np.nonzero(positions < np.minimum(ballots.n_ranked, places)[:, None])
+    if not ballots.has_ties:
+        return np.bincount(candidates, weights[rows], ballots.n_candidates), units
+    ranks = positions[rows, candidates]
+    _, tie, sizes = np.unique(rows * places + ranks, return_inverse=True, return_counts=True)
+    sizes = sizes[tie]
+    inside = weights[rows] * np.minimum(places - ranks, sizes)
+    scores = np.zeros(ballots.n_candidates, object)
+    for size in np.unique(sizes).tolist():
+        votes = np.zeros(ballots.n_candidates, np.int64)
+        np.add.at(votes, candidates[sizes == size], inside[sizes == size])
+        scores += votes.astype(object) * Fraction(1, size)
+    return scores, units
+
+
+@register_rule("sntv", information="ballots", reference=FALISZEWSKI)
+def sntv(election: Election) -> Selection:
+    """Single non-transferable vote: the k candidates with the most first preferences.
+
+    Candidates tied for first on a ballot share its vote, and unranked ones get nothing. Tied
+    scores go to the tie-break.
+    """
+    return _seat_highest(election, *_votes_for_top(election.ballots, 1))
+
+
+@register_rule("bloc", information="ballots", reference=FALISZEWSKI)
+def bloc(election: Election) -> Selection:
+    """Each voter gives one vote to each of their first k candidates.
+
+    A tie that spans the k-th place shares the votes left, and unranked candidates get nothing.
+    Tied scores go to the tie-break.
+    """
+    return _seat_highest(election, *_votes_for_top(election.ballots, election.k))
+
+
+@register_rule("k_borda", information="ballots", reference=FALISZEWSKI)
+def k_borda(election: Election, *, unranked: Literal["share", "zero"] = "share") -> Selection:
+    """The k highest Borda scores: m - 1 points for first place, down to 0 for last.
+
+    Candidates tied on a ballot share the points of their places. So do the unranked, unless
+    `unranked="zero"`. Tied scores go to the tie-break.
+    """
+    ballots = election.ballots
+    weights, units = whole_weights(ballots)
+    doubled = _doubled_borda(ballots.positions(), ballots.n_ranked, weights, unranked == "share")
+    return _seat_highest(election, doubled, 2 * units)
+
+
+@njit(cache=True)
+def _doubled_borda(positions: Ints, n_ranked: Ints, weights: Ints, share_unranked: bool) -> Ints:
+    n, m = positions.shape
+    scores, tied = np.zeros(m, np.int64), np.zeros(m + 1, np.int64)
+    for ballot in range(n):
+        ranks, weight = positions[ballot], weights[ballot]
+        rank_sum = 0
+        for candidate in range(m):
+            rank_sum += ranks[candidate]
+        if rank_sum == m * (m - 1) // 2:  # strict, so no place is shared
+            for candidate in range(m):
+                scores[candidate] += 2 * weight * (m - 1 - ranks[candidate])
+            continue
+        for rank in range(m):
+            tied[rank] = 0
+        for rank in ranks:
+            tied[rank] += 1
+        for candidate in range(m):
+            rank = ranks[candidate]
+            if share_unranked or rank < n_ranked[ballot]:
+                scores[candidate] += weight * (2 * (m - rank) - 1 - tied[rank])
+    return scores

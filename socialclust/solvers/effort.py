@@ -1,0 +1,54 @@
+"""Limits on a search, and what it returns."""
+
+import math
+import time
+from dataclasses import dataclass
+
+from socialclust.arrays import Ints
+
+# A bound this close to a cost, relatively, proves it. Rounding error is far smaller.
+PROOF_TOLERANCE = 1e-9
+
+
+class Effort:
+    """A limit by the clock, by work, or both. Work repeats exactly; the clock does not.
+
+    A unit of work is about one table cell read.
+    """
+
+    def __init__(self, seconds: float | None = None, work: float | None = None) -> None:
+        self._deadline = math.inf if seconds is None else time.monotonic() + seconds
+        self.work_left = math.inf if work is None else work
+        self._whole: Effort | None = None
+
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    @property
+    def exhausted(self) -> bool:
+        return self.work_left <= 0 or self.seconds_left <= 0
+
+    def spend(self, work: float) -> None:
+        self.work_left -= work
+        if self._whole is not None:
+            self._whole.spend(work)
+
+    def part(self, share: float, most_work: float = math.inf) -> "Effort":
+        """A share of what is left. Work spent on it is spent here too."""
+        part = Effort(self.seconds_left * share, min(self.work_left * share, most_work))
+        part._whole = self
+        return part
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The best committee found, its cost, and a bound that no committee goes below."""
+
+    members: Ints
+    cost: float
+    lower: float
+
+    @property
+    def proven(self) -> bool:
+        return self.lower >= self.cost * (1 - PROOF_TOLERANCE)
