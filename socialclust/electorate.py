@@ -9,7 +9,7 @@ import numpy as np
 
 from socialclust import checks
 from socialclust.arrays import Ints
-from socialclust.distances import Columns, Distances
+from socialclust.distances import Distances
 from socialclust.errors import InputError, NotApplicable, TooLarge
 from socialclust.preferences.ballots import Ballots
 from socialclust.preferences.noise import Noisy
@@ -213,7 +213,7 @@ class Electorate:
         if rule.information == "full":
             parts["distances"] = self._distances(rule)
         elif rule.information != "none":
-            ballots = parts["ballots"] = self.ballots_for(rule, k, values)
+            ballots = parts["ballots"] = self._ballots_for(rule, k, values)
             weights = ballots.weights
         selection, tied = self._run(rule, values, k, standing.size, weights, **parts)
         if standing.size < self._n_candidates:
@@ -225,12 +225,9 @@ class Electorate:
             raise NotApplicable(
                 f"{rule.name} needs all distances; give a Space (for ballots, fit one with embed)"
             )
-        distances = self._space._geometry.to_candidates
-        if self._standing.size == self._n_candidates:
-            return distances
-        return Columns(distances, self._standing)
+        return self._space._standing()[1]
 
-    def ballots_for(self, rule: Rule, k: int, values: Mapping[str, Any]) -> Ballots:
+    def _ballots_for(self, rule: Rule, k: int, values: Mapping[str, Any]) -> Ballots:
         """The ballots that a voting rule counts, without withdrawn candidates."""
         self_votes = values["self_votes"]
         if rule.information == "ballots":
@@ -298,9 +295,8 @@ class Electorate:
     def _cluster(
         self, rule: Rule, k: int, values: Mapping[str, Any], oracle: Oracle | None
     ) -> tuple[Selection, bool]:
-        peers, present = self._rankings(of_voters=True), self._present
-        if present.size < peers.n_agents:
-            peers = peers._restricted(present)
+        present, choices = self._present, self._rankings(of_voters=False)
+        peers = self._rankings(of_voters=True)._restricted(present, present)
         selection, tied = self._run(
             rule,
             values,
@@ -309,13 +305,14 @@ class Electorate:
             peers.weights,
             preferences=peers,
             oracle=oracle,
+            choices=None if choices.is_peer else choices._restricted(present, self._standing),
         )
         members = present[list(selection.members)].tolist()
-        choices = self._rankings(of_voters=False)
         if not choices.is_peer:
             members = nominate(choices, members, self._standing)
-            # The rule bounded the cost of the voters it chose, not of their nominees.
-            selection = replace(selection, cost_bounds=None)
+            if selection.cost_bounds is not None:
+                note = "no cost bounds: answers about voters do not bound distances to candidates"
+                selection = replace(selection, cost_bounds=None, notes=[*selection.notes, note])
         if len(members) < k:
             tie_breaker = TieBreaker(self._n_candidates, self._tie_break, self._seed)
             note = f"{k - len(members)} of the seats were filled by first preferences"

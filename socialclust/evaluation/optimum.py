@@ -46,32 +46,30 @@ def optimum(
     is found whatever the limits.
     """
     require_space(space, "optimum")
-    goal = Objective.parse(objective)
+    goal, standing = Objective.parse(objective), space._standing()[0]
     if goal.kind != "facility":
-        k = checks.committee_size(k, space.n_candidates)
+        k = checks.committee_size(k, standing.size)
     elif k is not None:
         raise InputError(f"{objective} chooses the number of members itself; pass k=None")
     seconds = None if time_limit is None else checks.non_negative(time_limit, "time_limit")
     work = None if effort is None else checks.non_negative(effort, "effort") * 1e9
     compile_kernels()
     found = _solve(space, k, goal, Effort(seconds, work))
-    committee = sorted(found.members.tolist())
+    committee = sorted(standing[found.members].tolist())
     value = cost(space, committee, objective)
     proven = bool(Solution(found.members, value, found.lower).proven)
     return Optimum(committee, value, value if proven else float(found.lower), proven)
 
 
 def _solve(space: Space, k: int | None, goal: Objective, effort: Effort) -> Solution:
-    geometry = space._geometry
+    distances, to_voters = space._standing()[1], space._geometry.to_voters
     cells = space.n_voters * space.n_candidates
     if k is not None and goal.kind == "center":
-        return solve_center(geometry.to_candidates, space.weights, k, effort)
+        return solve_center(distances, space.weights, k, effort)
     too_many = cells > min(_MOST_TABLE_CELLS, memory_limit_bytes() / _BYTES_PER_CELL)
     if too_many and (space.is_metric or space.voter_points is not None):
         slack = 0.0 if space.is_metric else _ROUNDING_SLACK
         require_table(2 * (k or 1), 2 * (k or 1), "the optimum", _BYTES_PER_CELL)
-        return solve_large(
-            geometry.to_candidates, geometry.to_voters, space.weights, k, goal, effort, slack
-        )
+        return solve_large(distances, to_voters, space.weights, k, goal, effort, slack)
     require_table(space.n_voters, space.n_candidates, "the optimum", _BYTES_PER_CELL)
-    return solve_table(space.distances(), space.weights, k, goal, effort)
+    return solve_table(distances.block(None, None), space.weights, k, goal, effort)

@@ -31,7 +31,7 @@ def proportionality(space: Space, committee: Iterable[int], k: int | None = None
     distances, weights = space._geometry.to_candidates, space.weights
     present = nearest_members(distances, members)[1][:, None]
     quota = space.total_weight / k * (1 - 1e-13)  # a group of exactly n/k must not round away
-    others = np.delete(np.arange(space.n_candidates), members)
+    others = np.setdiff1d(space._standing()[0], members)
     worst = 1.0
     for part in row_blocks(others.size, space.n_voters):
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -1,13 +1,13 @@
 """Weighted ballots with ties and truncation."""
 
 from collections.abc import Iterable, Mapping
-from copy import copy
 from typing import Any
 
 import numpy as np
 
 from socialclust import checks
 from socialclust.arrays import Bools, Floats, Ints, frozen
+from socialclust.described import Described
 from socialclust.display import abbreviated, html_card
 from socialclust.duplicates import identical_rows
 from socialclust.errors import InputError
@@ -18,7 +18,7 @@ from socialclust.preferences.ballot_tables import (
 from socialclust.preferences.pref_voting_bridge import profile_table, to_profile
 
 
-class Ballots:
+class Ballots(Described):
     """An election's ballots. Identical ones are stored once, in order of first appearance.
 
     Build them with a `from_` method or `read`. Each takes these keywords: `names`, `seats`,
@@ -185,28 +185,13 @@ class Ballots:
             *ranks_from_keys(keys), self.weights, kind=self.kind, scores=scores, **details
         )
 
-    def annotated(self, *, notes: Iterable[str] = (), **metadata: Any) -> "Ballots":
-        """The same ballots with more notes and metadata."""
-        twin = copy(self)
-        twin.notes, twin.metadata = [*self.notes, *notes], self.metadata | metadata
-        return twin
-
     def _details(self) -> dict[str, Any]:
         keys = ("names", "seats", "title", "withdrawn", "attributes", "metadata", "notes")
         return {key: getattr(self, key) for key in keys}
 
-    def __eq__(self, other: object) -> bool:
-        """The same election, stored in the same order. Notes and metadata do not count."""
-        if not isinstance(other, Ballots):
-            return NotImplemented
-        plain = ("kind", "names", "seats", "title", "withdrawn")
-        tables = ("_positions", "n_ranked", "weights", "scores", "own")
-        return (
-            all(getattr(self, key) == getattr(other, key) for key in plain)
-            and all(_same(getattr(self, key), getattr(other, key)) for key in tables)
-            and self.attributes.keys() == other.attributes.keys()
-            and all(_same(values, other.attributes[key]) for key, values in self.attributes.items())
-        )
+    def _content(self) -> Any:
+        labels = [self.kind, self.names, self.seats, self.title, self.withdrawn, self.attributes]
+        return [labels, self._positions, self.n_ranked, self.weights, self.scores, self.own]
 
     def __repr__(self) -> str:
         return f"<Ballots: {self.n_voters:,} voters, {self.n_candidates:,} candidates, {self.kind}>"
@@ -240,9 +225,3 @@ def _table(values: Any, what: str) -> Floats:
         row, column = np.argwhere(np.isinf(table))[0]
         raise InputError(f"{what}: row {row}, column {column} is infinite; use NaN for missing")
     return table
-
-
-def _same(first: np.ndarray | None, second: np.ndarray | None) -> bool:
-    if first is None or second is None:
-        return first is second
-    return np.array_equal(first, second, equal_nan=first.dtype.kind == second.dtype.kind == "f")

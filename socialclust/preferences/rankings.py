@@ -8,6 +8,7 @@ import numpy as np
 
 from socialclust import checks
 from socialclust.arrays import Bools, Floats, Ints, frozen, row_blocks
+from socialclust.described import Described
 from socialclust.distances import Distances, Table
 from socialclust.errors import InputError
 from socialclust.limits import require_table
@@ -18,7 +19,7 @@ from socialclust.preferences.ties import TieOrder, tied_ranks
 Indices = Ints | Sequence[int]
 
 
-class Preferences:
+class Preferences(Described):
     """Agents' strict rankings of their targets: each other (peers), or separate candidates.
 
     Every method answers with indices or comparisons, never with a distance.
@@ -38,10 +39,12 @@ class Preferences:
         self.weights = weights
         self.is_peer = peers
         self.names = names
+        self.notes, self.metadata = [], {}
         self.__keys = keys
         self.__ties = ties
         self.__tolerance = tolerance
-        self.__subset: Ints | None = None
+        self.__rows: Ints | None = None
+        self.__columns: Ints | None = None
 
     @classmethod
     def from_rankings(
@@ -56,6 +59,9 @@ class Preferences:
             ties=TieOrder(),
             names=checks.name_list(names, len(order)),
         )
+
+    def _content(self) -> Any:
+        return [self.names, self.is_peer, self.weights, self.positions()]
 
     def __repr__(self) -> str:
         targets = "each other" if self.is_peer else f"{self.n_targets:,} candidates"
@@ -141,13 +147,15 @@ class Preferences:
             places[own, own] = n_ranked
         return Ballots(places, n_ranked, self.weights, own=own, names=self.names)
 
-    def _restricted(self, agents: Ints) -> "Preferences":
-        """These peers' rankings of each other, renumbered from 0."""
+    def _restricted(self, agents: Ints, targets: Ints) -> "Preferences":
+        """These agents' rankings of these targets, all renumbered from 0."""
+        if (agents.size, targets.size) == (self.n_agents, self.n_targets):
+            return self
         part = copy(self)
-        part.n_agents = part.n_targets = agents.size
+        part.n_agents, part.n_targets = agents.size, targets.size
         part.weights = frozen(self.weights[agents])
-        part.names = None if self.names is None else [self.names[agent] for agent in agents]
-        part.__subset = self._original(agents)
+        part.names = None if self.names is None else [self.names[target] for target in targets]
+        part.__rows, part.__columns = self._original(agents, targets)
         return part
 
     def _agents(self, agents: Indices | None) -> Ints:
@@ -160,31 +168,34 @@ class Preferences:
             return np.arange(self.n_targets)
         return checks.indices(among, self.n_targets, "among")
 
-    def _original(self, renumbered: Ints) -> Ints:
-        return renumbered if self.__subset is None else self.__subset[renumbered]
+    def _original(self, agents: Ints, targets: Ints) -> tuple[Ints, Ints]:
+        if self.__rows is None or self.__columns is None:
+            return agents, targets
+        return self.__rows[agents], self.__columns[targets]
 
     # A peer's key for itself is minus infinity, which puts it ahead of its duplicates.
 
     def _block(self, agents: Ints, targets: Ints) -> Floats:
-        keys = self.__keys.block(self._original(agents), self._original(targets))
+        keys = self.__keys.block(*self._original(agents, targets))
         if self.is_peer:
             np.putmask(keys, agents[:, None] == targets[None, :], -np.inf)
         return keys
 
     def _column(self, target: int) -> Floats:
-        keys = self.__keys.block(self.__subset, self._original(np.array([target])))[:, 0]
+        column = np.array([target if self.__columns is None else self.__columns[target]])
+        keys = self.__keys.block(self.__rows, column)[:, 0]
         if self.is_peer:
             keys[target] = -np.inf
         return keys
 
     def _pairs(self, agents: Ints, targets: Ints) -> Floats:
-        keys = self.__keys.pairs(self._original(agents), self._original(targets))
+        keys = self.__keys.pairs(*self._original(agents, targets))
         if self.is_peer:
             keys[agents == targets] = -np.inf
         return keys
 
     def _tie_keys(self, agents: Ints, targets: Ints) -> Ints:
-        return self.__ties.keys(self._original(agents), self._original(targets))
+        return self.__ties.keys(*self._original(agents, targets))
 
     def _wins_tie(self, agents: Ints, first: Ints, second: Ints) -> Bools:
         return self._tie_keys(agents, first) < self._tie_keys(agents, second)

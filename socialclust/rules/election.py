@@ -19,7 +19,8 @@ class Election:
     """One run of a rule. It holds the information that the rule declared, and no other.
 
     `k` is the number of seats (0 for a rule whose size is free), and `weights` has an entry for
-    each stored ballot or agent.
+    each stored ballot or agent. When a rule clusters voters who then nominate separate candidates,
+    `choices` holds their rankings of those; otherwise it is None.
     """
 
     def __init__(
@@ -33,7 +34,9 @@ class Election:
         preferences: Preferences | None = None,
         oracle: Oracle | None = None,
         distances: Distances | None = None,
+        choices: Preferences | None = None,
     ) -> None:
+        self.choices = choices
         self.k, self.rng, self.tie_breaker, self.weights = k, rng, tie_breaker, weights
         self._ballots, self._preferences = ballots, preferences
         self._oracle, self._distances = oracle, distances

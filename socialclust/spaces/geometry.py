@@ -29,6 +29,16 @@ class PointGeometry:
                 )
             self.to_candidates = PointDistances(self.voters, self.candidates, self.metric, rounding)
 
+    def arguments(self) -> dict[str, Any]:
+        """What builds this geometry again."""
+        candidates = None if self.is_peer else self.candidates
+        return {
+            "voters": self.voters,
+            "candidates": candidates,
+            "metric": self.metric,
+            "rounding": self.rounding,
+        }
+
     def __str__(self) -> str:
         rounded = "" if self.rounding == "none" else f", rounded ({self.rounding})"
         return f"{self.voters.shape[1]}-D {self.metric}{rounded}"
@@ -52,6 +62,18 @@ class MatrixGeometry:
         if not self.is_peer:
             self.to_voters = Table(matrix[np.ix_(self.voter_rows, self.voter_rows)])
             self.to_candidates = Table(matrix[np.ix_(self.voter_rows, self.candidate_rows)])
+
+    def arguments(self) -> dict[str, Any]:
+        """What builds this geometry again."""
+        voters, candidates = (
+            (None, None) if self.is_peer else (self.voter_rows, self.candidate_rows)
+        )
+        return {
+            "matrix": self.matrix,
+            "voters": voters,
+            "candidates": candidates,
+            "is_metric": self.is_metric,
+        }
 
     def __str__(self) -> str:
         return "distance matrix" if self.is_metric else "distance matrix (not a metric)"

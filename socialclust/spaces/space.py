@@ -1,7 +1,6 @@
 """Voters and candidates in a metric space."""
 
 from collections.abc import Iterable, Mapping
-from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +8,9 @@ import numpy as np
 
 from socialclust import checks
 from socialclust.arrays import Floats, Ints, frozen
+from socialclust.described import Described
 from socialclust.display import abbreviated, html_card
-from socialclust.distances import Distances, Table
+from socialclust.distances import Columns, Distances, Table
 from socialclust.errors import InputError
 from socialclust.limits import require_table
 from socialclust.preferences.ballots import Ballots, nested_ranking
@@ -31,7 +31,7 @@ from socialclust.spaces.matrix import (
 from socialclust.spaces.pref_voting_bridge import spatial_profile_parts, to_spatial_profile
 
 
-class Space:
+class Space(Described):
     """The hidden truth: where voters and candidates stand. In a peer space they are the same.
 
     Build one with a `from_` method, `generate` or `read`. Each `from_` method takes these
@@ -240,11 +240,23 @@ class Space:
             return self.ballots(ties, seed=seed, self_votes=self_votes).approvals(top)
         return self._approvals_within(checks.non_negative(radius, "radius"), self_votes, 0.0, seed)
 
-    def annotated(self, *, notes: Iterable[str] = (), **metadata: Any) -> "Space":
-        """The same space with more notes and metadata."""
-        twin = copy(self)
-        twin.notes, twin.metadata = [*self.notes, *notes], self.metadata | metadata
-        return twin
+    def _content(self) -> Any:
+        labels = [
+            self._names,
+            self._voter_names,
+            self.title,
+            self.attributes,
+            self.voter_attributes,
+        ]
+        fit = self.fit and vars(self.fit)
+        return [labels, self._geometry.arguments(), self.weights, self._fixed_rankings, fit]
+
+    def _standing(self) -> tuple[Ints, Distances]:
+        """The candidates who have not withdrawn, and the voters' distances to them."""
+        withdrawn = self.fit.ballots.withdrawn if self.fit else []
+        standing = np.delete(np.arange(self.n_candidates), withdrawn)
+        distances = self._geometry.to_candidates
+        return standing, Columns(distances, standing) if withdrawn else distances
 
     def _perceived(self, of_voters: bool, noise: float, seed: int) -> Distances:
         truth = self._geometry.to_voters if of_voters else self._geometry.to_candidates

@@ -104,7 +104,7 @@ class _Count:
         self.piles, self.k, self.quota, self.units = piles, k, quota, units
         self.tie_breaker, self.look_back = tie_breaker, look_back
         self.totals = piles.totals[:-1]
-        self.history: list[np.ndarray] = []
+        self.standing_before: Ints = np.zeros(self.totals.size, np.intp)
         self.rough = isinstance(quota, float)
         self.margin = 0 if look_back else quota * (TOO_CLOSE if self.rough else EQUAL)
         tie_breaker.decided = False
@@ -156,8 +156,11 @@ class _Count:
                 totals[source] = 0
 
     def _remember(self) -> None:
+        """Rank the candidates by their totals now, and equal ones by how they stood before."""
         if self.look_back:
-            self.history.append(self.totals.copy())
+            now = np.unique(self.totals, return_inverse=True)[1]
+            both = now * now.size + self.standing_before
+            self.standing_before = np.unique(both, return_inverse=True)[1]
 
     def _doubt(self, close: np.ndarray, other: Any) -> None:
         """Floats that are nearly equal are trusted only if they are the same whole number."""
@@ -165,7 +168,7 @@ class _Count:
             raise _TooClose
 
     def _extreme(self, candidates: Ints, *, highest: bool) -> int:
-        for totals in (self.totals, *reversed(self.history)):
+        for totals in (self.totals, self.standing_before)[: 1 + self.look_back]:
             votes = totals[candidates]
             extreme = votes.max() if highest else votes.min()
             close = votes >= extreme - self.margin if highest else votes <= extreme + self.margin

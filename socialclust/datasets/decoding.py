@@ -1,0 +1,75 @@
+"""Bytes to text, however the file was saved."""
+
+import codecs
+import re
+import unicodedata
+
+from charset_normalizer import from_bytes
+
+from socialclust.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"\x1f\x8b": "is compressed with gzip; unpack it first",
+    b"\xd0\xcf\x11\xe0": "is an old Office file; save it as .xlsx or CSV",
+    b"%PDF": "is a PDF; export the data as CSV",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850", "shift_jis", "gb18030"]
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
+    """The text with plain line ends and spaces, and a note if the encoding was a guess."""
+    for start, problem in _NOT_TEXT.items():
+        if data.startswith(start):
+            raise InputError(f"the file {problem}")
+    note = None
+    chosen = encoding or _marked_encoding(data)
+    try:
+        text = data.decode(chosen or "utf-8")
+    except LookupError:
+        raise InputError(f"there is no encoding {encoding!r}; try 'utf-8' or 'cp1252'") from None
+    except UnicodeError as error:
+        at = getattr(error, "start", 0)
+        if chosen or "unexpected end" in str(error) or not data[:at].isascii():
+            line = data[:at].count(b"\n") + 1
+            raise InputError(
+                f"line {line} is not valid {chosen or 'utf-8'}; the file is damaged or cut short, "
+                "or needs another encoding="
+            ) from None
+        text, guess = _in_code_page(data)
+        note = f"not UTF-8, so read as {guess}; if names look wrong, set encoding="
+    if "\0" in text:
+        raise InputError("the file is not text; save it as CSV, or set encoding=")
+    text = re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "").replace("\u200b", "")
+    return unicodedata.normalize("NFC", text.replace("\xa0", " ").rstrip("\x1a")), note
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4000]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > max(len(zeros) / 2, 1):
+            return encoding
+    return None
+
+
+def _in_code_page(data: bytes) -> tuple[str, str]:
+    """Western European, unless another code page reads clearly better."""
+    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:100_000]
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
+    chaos = {name: match.chaos for match in matches for name in match.could_be_from_charset}
+    handicap = {name: chaos.get(name, 2.0) + 0.1 * (name != "cp1252") for name in _CODE_PAGES}
+    for name in sorted(_CODE_PAGES, key=handicap.__getitem__):
+        try:
+            return data.decode(name), name
+        except UnicodeError:
+            continue
+    raise InputError("the file's encoding is unknown; set encoding=")

@@ -1,0 +1,141 @@
+"""Cast vote records: a row for each ballot and a column for each rank."""
+
+import re
+from collections import Counter
+from typing import Literal
+
+from socialclust.datasets import roles
+from socialclust.datasets.registry import COLUMNS, register_reader
+from socialclust.datasets.source import Source
+from socialclust.datasets.table import Table
+from socialclust.datasets.tally import Tally
+from socialclust.errors import InputError
+from socialclust.preferences.ballots import Ballots
+
+_SKIPPED = re.compile(r"under[ -]?votes?|skipped|blank|no selection|\$undervote")
+_OVERVOTE = re.compile(r"\$?over[ -]?votes?|.+\|.+")
+_WRITE_IN = re.compile(
+    r"uwi|(un(declared|resolved|certified|qualified) )?\$?write[ _-]?ins?[ #]*\d*"
+)
+
+
+def _recognises(source: Source) -> bool:
+    return bool(roles.rank_columns(source.table))
+
+
+def ordered_rank_columns(table: Table, ranks: str | list[str] | None) -> list[int]:
+    if ranks is not None:
+        return table.listed(ranks, "ranks")
+    found = roles.rank_columns(table)
+    numbers = [number for number, _ in found]
+    if not found or numbers[0] > 1 or numbers != list(range(numbers[0], numbers[0] + len(found))):
+        raise InputError(
+            f"the rank columns are numbered {numbers}, not 1, 2, 3, ...; "
+            "list one contest's columns in order with ranks="
+        )
+    return [column for _, column in found]
+
+
+@register_reader("cvr", recognises=_recognises, order=COLUMNS + 2)
+def read_cvr(
+    source: Source,
+    *,
+    ranks: list[str] | str | None = None,
+    weight: str | None = None,
+    overvotes: Literal["skip", "stop"] = "skip",
+    skipped: Literal["skip", "stop", "stop_after_two"] = "skip",
+    repeats: Literal["skip", "stop"] = "skip",
+    write_ins: Literal["skip", "stop", "keep"] = "skip",
+) -> Ballots:
+    """Cast vote records. At each fault, "skip" moves later choices up and "stop" ends the ballot."""
+    table = source.table
+    table.require_full_rows(may_be_ragged=True)
+    columns = ordered_rank_columns(table, ranks)
+    counts = table.chosen(weight, "weight", *roles.WEIGHT)
+    weights = table.weights(counts)
+    rows: Counter[tuple[str, ...]] = Counter()
+    for row, cells in enumerate(zip(*(table.columns[column] for column in columns), strict=True)):
+        rows[cells] += 1 if weights is None else weights[row]
+    meanings, names = _meanings(source, rows, write_ins == "keep")
+    _refuse_cut_name(source, columns, rows, names)
+
+    policy: dict[str, str] = {
+        "overvote": overvotes,
+        "skipped": skipped,
+        "repeat": repeats,
+        "write-in": write_ins,
+    }
+    faults: Counter[str] = Counter()
+    tally = Tally(source, len(names))
+    for cells, count in rows.items():
+        ranking, met = _ranking([meanings[cell] for cell in cells], policy)
+        tally.add([[candidate] for candidate in ranking], count, 0)
+        for fault in met:
+            faults[fault] += count
+    for fault, what, option in (
+        ("overvote", "an overvote", "overvotes"),
+        ("skipped", "a skipped rank", "skipped"),
+        ("repeat", "a candidate ranked again", "repeats"),
+        ("write-in", "a write-in", "write_ins"),
+    ):
+        source.note(faults[fault], f"{{}} ballots have {what} ({option}={policy[fault]!r})")
+    source.note(len(table.empty_lines), "skipped {} empty row(s)")
+    source.notes += roles.ignored_note(table, counts, *columns)
+    return tally.ballots(names=names)
+
+
+def _meanings(
+    source: Source, rows: Counter[tuple[str, ...]], keep_write_ins: bool
+) -> tuple[dict[str, int | str], list[str]]:
+    """Each cell as a candidate's index or a fault, and the candidates in alphabetical order."""
+    meanings: dict[str, int | str] = {}
+    spellings: dict[str, list[str]] = {}
+    for cell, _ in Counter(cell for cells in rows for cell in cells).most_common():
+        key = " ".join(cell.casefold().split())
+        if key in source.table.missing or _SKIPPED.fullmatch(key):
+            meanings[cell] = "skipped"
+        elif _OVERVOTE.fullmatch(key):
+            meanings[cell] = "overvote"
+        elif _WRITE_IN.fullmatch(key) and not keep_write_ins:
+            meanings[cell] = "write-in"
+        else:
+            spellings.setdefault(key, []).append(cell)
+    keys = sorted(spellings, key=lambda key: key.zfill(20) if key.isdecimal() else key)
+    meanings |= {cell: index for index, key in enumerate(keys) for cell in spellings[key]}
+    merged = sum(len(cells) > 1 for cells in spellings.values())
+    source.note(merged, "{} name(s) appear in several letter cases or spacings, and were merged")
+    return meanings, [spellings[key][0] for key in keys]
+
+
+def _refuse_cut_name(
+    source: Source, columns: list[int], rows: Counter[tuple[str, ...]], names: list[str]
+) -> None:
+    """A file that stops inside a name would gain a candidate."""
+    if not source.is_text or source.text.endswith("\n"):
+        return
+    last = next(filter(None, (source.table.columns[c][-1] for c in sorted(columns)[::-1])), "")
+    cells = Counter(cell for cells in rows for cell in cells)
+    longer = [cell for cell in cells if cell.startswith(last) and cell != last]
+    if last in names and cells[last] == 1 and longer:
+        raise InputError(
+            f"line {source.table.lines[-1]} ends in {last!r}, the start of {longer[0]!r}; "
+            "the file is cut short (if not, end it with a line break)"
+        )
+
+
+def _ranking(marks: list[int | str], policy: dict[str, str]) -> tuple[list[int], set[str]]:
+    """The candidates that count, and the faults met on the way."""
+    while marks and marks[-1] == "skipped":
+        marks.pop()
+    ranking: list[int] = []
+    met = set()
+    for place, mark in enumerate(marks):
+        if isinstance(mark, int) and mark not in ranking:
+            ranking.append(mark)
+            continue
+        fault = mark if isinstance(mark, str) else "repeat"
+        met.add(fault)
+        twice = place > 0 and marks[place - 1] == mark
+        if policy[fault] == "stop" or (policy[fault] == "stop_after_two" and twice):
+            break
+    return ranking, met

@@ -1,0 +1,66 @@
+"""What a column is for, going by its name."""
+
+import re
+
+from socialclust.datasets.table import Table
+
+NAME = ("name", "label", "fullname", "agent", "member", "person", "city")
+WEIGHT = ("weight", "weights", "count", "ballots", "votes", "frequency")
+GROUP = ("group", "party")
+_IDENTIFIER = re.compile(
+    r"|unnamed\d+|id|index|row|no|timestamp|date|precinct|ward|district|email(address)?"
+    r"|(voter|ballot|respondent|response|participant|case|user|record)(id|no|number)?"
+)
+
+_ORDINALS = (
+    "first",
+    "second",
+    "third",
+    "fourth",
+    "fifth",
+    "sixth",
+    "seventh",
+    "eighth",
+    "ninth",
+    "tenth",
+)
+_WORD = r"(?:rank(?:ing)?|choice|pref(?:erence)?|pick)"
+_RANK_HEADERS = (
+    re.compile(rf"(?<!\d)(\d{{1,6}})(?:st|nd|rd|th|\.)?[\s_-]*{_WORD}"),
+    re.compile(rf"{_WORD}[\s_#:.\[(-]*(\d{{1,6}})(?!\d)"),
+    re.compile(r"^(\d{1,6})(?:st|nd|rd|th)$"),
+)
+
+
+def is_identifier(table: Table, column: int) -> bool:
+    name = table.header[column].casefold()
+    return bool(_IDENTIFIER.fullmatch(table.keys[column])) or name.endswith(("_id", " id", "-id"))
+
+
+def value_columns(table: Table, *taken: int | None) -> list[int]:
+    """The numeric columns that have no other role."""
+    return [
+        column
+        for column in range(len(table.header))
+        if column not in taken and not is_identifier(table, column) and table.is_numeric(column)
+    ]
+
+
+def rank_number(header: str) -> int | None:
+    """The number in a header such as "Rank 2", "2ND CHOICE MAYOR" or "second preference"."""
+    text = header.casefold()
+    for place, word in enumerate(_ORDINALS, 1):
+        text = re.sub(rf"(?<![a-z]){word}(?![a-z])", f"{place}th", text)
+    return next((int(m[1]) for pattern in _RANK_HEADERS if (m := pattern.search(text))), None)
+
+
+def rank_columns(table: Table) -> list[tuple[int, int]]:
+    """(rank number, column) for each column that holds one rank, in order."""
+    numbers = [(rank_number(name), column) for column, name in enumerate(table.header)]
+    return sorted((number, column) for number, column in numbers if number is not None)
+
+
+def ignored_note(table: Table, *used: int | None) -> list[str]:
+    others = [name or "(unnamed)" for c, name in enumerate(table.header) if c not in used]
+    shown = ", ".join(others[:8]) + (", ..." if len(others) > 8 else "")
+    return [f"ignored {len(others)} column(s): {shown}"] if others else []

@@ -1,0 +1,220 @@
+"""A table with its header found and its numbers understood."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from socialclust.arrays import Bools, Floats
+from socialclust.datasets.cells import Row
+from socialclust.datasets.size_limits import MOST_CELLS, within_limit
+from socialclust.errors import InputError, unknown_name
+
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "-", "no opinion"}
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I | re.A)
+_WITH_COMMA = re.compile(r"[-+]?\d*,\d+(e[-+]?\d+)?", re.I | re.A)
+_MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+", re.A)
+_SUMMARY = {"total", "totals", "grand total", "sum", "average", "mean"}
+
+
+def key_of(name: str) -> str:
+    """A name without its case, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell.replace(",", ".").replace("\u2212", "-")))
+
+
+class Table:
+    """`columns` holds the cells under `header`; `lines` has each row's line in the file."""
+
+    def __init__(
+        self,
+        rows: list[Row],
+        notes: list[str],
+        *,
+        header_row: int | None,
+        decimal: str | None,
+        missing: Iterable[str | float],
+        delimiter: str | None,
+    ) -> None:
+        self._notes, self._given_decimal, self._delimiter = notes, decimal, delimiter
+        self.missing = _MISSING | {str(code).casefold() for code in missing}
+        self._missing_numbers = [float(str(c)) for c in missing if _NUMBER.fullmatch(str(c))]
+        filled = [row for row in rows if any(row[1])]
+        if not filled:
+            raise InputError("there is no data; check that this is the right file")
+        start = self._find_header(filled, header_row)
+        self.header_line, first = filled[start]
+        self.has_header = header_row != 0 and (header_row is not None or not _is_data(first))
+        body = self._without_footer(filled[start + self.has_header :], first)
+        if not body:
+            raise InputError("there are no rows under the header; the file may be cut short")
+        # A row of bare delimiters inside the table may be a blank ballot, so it is counted.
+        self.empty_lines = [
+            line
+            for line, cells in rows
+            if self.header_line < line < body[-1][0] and len(cells) > 1 and not any(cells)
+        ]
+        self.lines = [line for line, _ in body]
+        self.short_rows = [line for line, cells in body if len(cells) < _filled_width(first)]
+        width = max(len(first), *(len(cells) for _, cells in body))
+        within_limit(width * len(body), MOST_CELLS, "cells")
+        columns = zip(*(cells + [""] * (width - len(cells)) for _, cells in body), strict=True)
+        names = first if self.has_header else [str(place + 1) for place in range(len(first))]
+        self.header: list[str] = []
+        self.columns: list[Sequence[str]] = []
+        for place, cells in enumerate(columns):
+            name = names[place] if place < len(names) else ""
+            if not name and any(cells) and place >= _filled_width(names):
+                line = self.lines[next(row for row, cell in enumerate(cells) if cell)]
+                raise InputError(
+                    f"line {line} has more cells than line {self.header_line}; quote cells that "
+                    "hold the delimiter, or set delimiter= or header_row="
+                )
+            if any(cells) or (name and self.has_header):
+                self.header.append(name)
+                self.columns.append(cells)
+        self.keys = [key_of(name) for name in self.header]
+        self._numbers: dict[int, Floats | int] = {}
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def _find_header(self, rows: list[Row], header_row: int | None) -> int:
+        if header_row:
+            places = [place for place, (line, _) in enumerate(rows) if line == header_row]
+            if not places:
+                raise InputError(f"line {header_row} is empty or absent; correct header_row=")
+            return places[0]
+        filled = [sum(map(bool, cells)) for _, cells in rows[:30]]
+        start = 0
+        while start < min(len(filled) - 1, 20) and header_row is None:
+            cells, widest = rows[start][1], max(filled[start + 1 :])
+            sparse = (filled[start] == 1 < widest) or (filled[start] == 2 and widest > 3)
+            if not (cells[0].startswith("# ") or (sparse and not _is_data(cells))):
+                break
+            start += 1
+        if start:
+            self._notes.append(f"skipped {start} title line(s) above the table")
+        return start
+
+    def _without_footer(self, body: list[Row], header: list[str]) -> list[Row]:
+        if len(body) > 1 and next(filter(None, body[-1][1])).casefold().rstrip(":") in _SUMMARY:
+            self._notes.append(f"dropped the summary row on line {body[-1][0]}")
+            body = body[:-1]
+        rows = [row for row in body if row[1] != header or not self.has_header or _is_data(header)]
+        if len(rows) < len(body) and not all(map(is_number, header[1:])):
+            self._notes.append(f"dropped {len(body) - len(rows)} repeat(s) of the header")
+            return rows
+        return body
+
+    def require_full_rows(self, *, may_be_ragged: bool = False) -> None:
+        """A short row is damage, unless the format lets rows stop early and several do."""
+        if self._delimiter is None or not self.short_rows:
+            return
+        if not may_be_ragged or (self.short_rows == self.lines[-1:] and len(self) > 20):
+            raise InputError(
+                f"line {self.short_rows[0]} has fewer cells than the header; "
+                "the file may be cut short, so complete or remove that row"
+            )
+
+    def find(self, *keys: str) -> int | None:
+        """The first of these columns that exists."""
+        return next((self.keys.index(key) for key in keys if key in self.keys), None)
+
+    def column(self, name: str, option: str) -> int:
+        """The column that a user named in an option."""
+        places = [place for place, own in enumerate(self.header) if own == name]
+        places = places or [place for place, key in enumerate(self.keys) if key == key_of(name)]
+        if not places:
+            raise InputError(f"{option}: {unknown_name('column', name, self.header)}")
+        if len(places) > 1:
+            raise InputError(f"{option}: {len(places)} columns are called {name!r}; rename one")
+        return places[0]
+
+    def chosen(self, name: str | None, option: str, *usual: str) -> int | None:
+        """The column that the user named, or else one with a usual name."""
+        return self.find(*usual) if name is None else self.column(name, option)
+
+    def listed(self, names: str | list[str], option: str) -> list[int]:
+        """Several columns, as a list or as text with commas."""
+        if isinstance(names, str):
+            names = [names] if names in self.header else [n.strip() for n in names.split(",")]
+        return [self.column(name, option) for name in names]
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether most of the cells are numbers. The others are then errors, not a kind of text."""
+        cells = [c for c in self.columns[column][:2000] if c.casefold() not in self.missing]
+        return 2 * sum(map(is_number, cells)) >= len(cells)
+
+    def numbers(self, column: int) -> Floats:
+        """A column as numbers, with NaN for what is missing."""
+        if column not in self._numbers:
+            self._numbers[column] = self._parsed(self.columns[column])
+        values = self._numbers[column]
+        if isinstance(values, int):
+            raise self.error(
+                values, column, "which is no number; correct it, or list it in missing="
+            )
+        return values
+
+    def number_block(self, columns: Iterable[int]) -> Floats:
+        return np.column_stack([self.numbers(column) for column in columns])
+
+    def weights(self, column: int | None, among: Bools | None = None) -> Floats | None:
+        """A column of numbers that may be neither missing nor negative, in all rows or some."""
+        if column is None:
+            return None
+        values, rows = self.numbers(column), np.ones(len(self), bool) if among is None else among
+        wrong = rows & ~(values >= 0)
+        if wrong.any():
+            raise self.error(int(wrong.argmax()), column, "but must be a number of 0 or more")
+        return values[rows]
+
+    def error(self, row: int, column: int, problem: str) -> InputError:
+        cell = self.columns[column][row]
+        return InputError(
+            f"line {self.lines[row]}, column {self.header[column]!r} is {cell[:40]!r}, {problem}"
+        )
+
+    def _parsed(self, cells: Sequence[str]) -> Floats | int:
+        """The numbers, or the first row that holds something else."""
+        known: dict[str, float] = {}
+        for cell in dict.fromkeys(cells):
+            plain = cell.replace("\u2212", "-")
+            if self._decimal == ",":
+                plain = "?" if "." in plain else plain.replace(",", ".")
+            if cell.casefold() in self.missing:
+                known[cell] = np.nan
+            elif _NUMBER.fullmatch(plain) and abs(float(plain)) < 1e290:
+                known[cell] = float(plain)
+            else:
+                return cells.index(cell)
+        values = np.array([known[cell] for cell in cells])
+        return np.where(np.isin(values, self._missing_numbers), np.nan, values)
+
+    @cached_property
+    def _decimal(self) -> str:
+        if self._given_decimal:
+            return self._given_decimal
+        marked = {
+            c for cells in self.columns for c in cells if "," in c and _WITH_COMMA.fullmatch(c)
+        }
+        if marked and all(map(_MAY_BE_THOUSANDS.fullmatch, marked)) and self._delimiter != ";":
+            raise InputError(
+                f"{min(marked)!r} may have a decimal comma or a thousands separator; "
+                "set decimal=',' or remove the separators"
+            )
+        return "," if marked else "."
+
+
+def _filled_width(cells: list[str]) -> int:
+    return max((place + 1 for place, cell in enumerate(cells) if cell), default=0)
+
+
+def _is_data(cells: list[str]) -> bool:
+    """A row of numbers. One that starts empty is the header of a labelled matrix."""
+    return bool(cells[0]) and all(is_number(cell) for cell in cells if cell)

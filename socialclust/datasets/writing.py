@@ -1,0 +1,131 @@
+"""Writing datasets: parquet for anything, PrefLib and BLT for ballots."""
+
+import os
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pyarrow.parquet as pq
+
+from socialclust import checks
+from socialclust.datasets.registry import Data
+from socialclust.datasets.storage import to_arrow
+from socialclust.errors import InputError, NotApplicable, SocialClustWarning
+from socialclust.files import replacing
+from socialclust.preferences.ballots import Ballots
+
+_PREFLIB_TYPES = ("soc", "soi", "toc", "toi", "cat")
+_FORMATS = {"parquet": "parquet", "blt": "blt"} | dict.fromkeys(_PREFLIB_TYPES, "preflib")
+
+
+def write(
+    data: Data, path: str | os.PathLike[str], format: str | None = None, *, seats: int | None = None
+) -> Path:
+    """Write as "parquet", "preflib" or "blt": by default, what the file's ending says.
+
+    Parquet keeps everything. The others warn of what they have no place for. BLT needs `seats`,
+    unless the ballots state them.
+    """
+    path = Path(path).expanduser()
+    ending = path.suffix.lower().lstrip(".")
+    if not isinstance(data, Data):
+        raise InputError(
+            f"cannot write a {type(data).__name__}; give a Space, Ballots or Preferences"
+        )
+    if format is None and ending not in _FORMATS:
+        raise InputError(f"{path}: end the name in one of .{', .'.join(_FORMATS)}, or set format=")
+    format = checks.one_of(format or _FORMATS[ending], "format", ("parquet", "preflib", "blt"))
+    if format == "parquet":
+        table = to_arrow(data)
+        with replacing(path) as file:
+            pq.write_table(table, file, compression="zstd", write_page_checksum=True)
+        return path
+    if not isinstance(data, Ballots):
+        raise NotApplicable(f"{format} files hold ballots; write its .ballots(), or use .parquet")
+    lines = _blt(data, seats) if format == "blt" else _preflib(data, path.name, ending)
+    with replacing(path) as file:
+        file.write("".join(f"{line}\n" for line in lines).encode())
+    return path
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _orders(ballots: Ballots) -> dict[tuple[tuple[int, ...], ...], float]:
+    """Each distinct ranking, as groups of 1-based numbers, with its weight."""
+    orders: dict[tuple[tuple[int, ...], ...], float] = {}
+    for ranking, weight in zip(ballots.rankings(), ballots.weights.tolist(), strict=True):
+        groups = (sorted(entry) if isinstance(entry, set) else [entry] for entry in ranking)
+        order = tuple(tuple(candidate + 1 for candidate in group) for group in groups)
+        if weight:
+            orders[order] = orders.get(order, 0) + weight
+    return orders
+
+
+def _warn_of_losses(format: str, **kept_elsewhere: object) -> None:
+    lost = [name for name, present in kept_elsewhere.items() if present]
+    if lost:
+        message = f"{format} has no place for the {', '.join(lost)}; .parquet keeps everything"
+        warnings.warn(message, SocialClustWarning, stacklevel=4)
+
+
+def _preflib(ballots: Ballots, file_name: str, ending: str) -> list[str]:
+    if ballots.weights.dtype.kind != "i":
+        raise NotApplicable("PrefLib counts are whole numbers; write fractional weights as BLT")
+    count, orders = ballots.n_candidates, _orders(ballots)
+    complete = bool((ballots.n_ranked == count).all())
+    fitting = [
+        t
+        for t in _PREFLIB_TYPES[:4]
+        if (t[0] == "t" or not ballots.has_ties) and (t[2] == "i" or complete)
+    ]
+    fitting = ["cat", *fitting] if ballots.kind == "approval" else fitting
+    kind = ending if ending in _PREFLIB_TYPES else fitting[0]
+    if kind not in fitting:
+        raise InputError(f"these ballots do not fit a .{kind} file; name it .{fitting[0]}")
+    scores = ballots.scores is not None and kind != "cat"
+    _warn_of_losses("PrefLib", scores=scores, withdrawals=ballots.withdrawn)
+    header = {
+        "FILE NAME": file_name,
+        "TITLE": ballots.title,
+        "DESCRIPTION": "",
+        "DATA TYPE": kind,
+        "MODIFICATION TYPE": "original",
+        **dict.fromkeys(
+            ("RELATES TO", "RELATED FILES", "PUBLICATION DATE", "MODIFICATION DATE"), ""
+        ),
+        "NUMBER ALTERNATIVES": count,
+        "NUMBER VOTERS": ballots.n_voters,
+        f"NUMBER UNIQUE {'PREFERENCES' if kind == 'cat' else 'ORDERS'}": len(orders),
+    }
+    if kind == "cat":
+        header |= {"NUMBER CATEGORIES": 2, "CATEGORY NAME 1": "Yes", "CATEGORY NAME 2": "No"}
+    header |= {f"ALTERNATIVE NAME {number}": name for number, name in enumerate(ballots.names, 1)}
+    lines = [f"# {field}: {_one_line(str(value))}" for field, value in header.items()]
+    for order, weight in orders.items():
+        if kind == "cat":
+            approved = order[0] if order else ()
+            order = approved, tuple(c for c in range(1, count + 1) if c not in approved)
+        groups = (str(g[0]) if len(g) == 1 else f"{{{','.join(map(str, g))}}}" for g in order)
+        lines.append(f"{weight}: {','.join(groups)}")
+    return lines
+
+
+def _blt(ballots: Ballots, seats: int | None) -> list[str]:
+    if seats is None and ballots.seats is None:
+        raise InputError("a BLT file states the number of seats; set seats=")
+    seats = checks.committee_size(ballots.seats if seats is None else seats, ballots.n_candidates)
+    _warn_of_losses("BLT", scores=ballots.scores is not None)
+    lines = [f"{ballots.n_candidates} {seats}"]
+    if ballots.withdrawn:
+        lines.append(" ".join(f"-{candidate + 1}" for candidate in ballots.withdrawn))
+    for order, weight in _orders(ballots).items():
+        shown = np.format_float_positional(weight, trim="-")
+        lines.append(" ".join([shown, *("=".join(map(str, group)) for group in order), "0"]))
+    escapes = str.maketrans({"\\": "\\\\", '"': '\\"'})
+    return [
+        *lines,
+        "0",
+        *(f'"{_one_line(t).translate(escapes)}"' for t in (*ballots.names, ballots.title)),
+    ]

@@ -1,0 +1,1 @@
+"""A committee from a fixed budget of questions."""

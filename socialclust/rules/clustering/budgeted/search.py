@@ -1,0 +1,64 @@
+"""Choosing members on estimated distances."""
+
+import numpy as np
+
+from socialclust.arrays import Floats, Ints
+from socialclust.distances import Table
+from socialclust.preferences.rankings import Preferences
+from socialclust.solvers.center import solve_center
+from socialclust.solvers.effort import Effort
+from socialclust.solvers.norm import norm_descent, norm_search
+from socialclust.solvers.objective import Objective
+from socialclust.solvers.swap import improve, padded
+from socialclust.solvers.top import top_descent
+
+_CENTER_WORK = 3e8
+
+
+def best_columns(
+    table: Floats,
+    weights: Floats,
+    k: int,
+    objective: Objective,
+    start: Ints,
+    restarts: int,
+    rng: np.random.Generator,
+) -> Ints:
+    """The best k columns that a search from `start`, and from fresh starts, finds."""
+    if k >= table.shape[1]:
+        return np.arange(table.shape[1])
+    start = padded(start, k, table.shape[1])
+    if objective.kind == "center":
+        return solve_center(Table(table), weights, k, Effort(work=_CENTER_WORK), start).members
+    z = objective.value if objective.kind == "norm" else 1.0
+    starts = [start, norm_search(table, weights, k, z, rng, restarts)] if restarts else [start]
+    if objective.kind == "top":
+        found = [top_descent(table, weights, members, objective.value) for members in starts]
+    elif objective.kind == "norm":
+        found = [norm_descent(table, weights, start, z), *starts[1:]]
+    else:
+        found = [improve(table, weights, start)[0], *starts[1:]]
+    return min(found, key=lambda members: objective.of(table, weights, members))
+
+
+class Nominees:
+    """Separate candidates, each reached through a panel member who would nominate it."""
+
+    def __init__(self, choices: Preferences, panel: Ints) -> None:
+        firsts = choices.favourite(np.arange(choices.n_targets), panel)
+        candidates, self.nominee = np.unique(firsts, return_inverse=True)
+        self._positions = choices.positions(panel, candidates)
+        self._supporters = [np.flatnonzero(self.nominee == c) for c in range(candidates.size)]
+
+    def located(self, table: Floats) -> tuple[Floats, Ints]:
+        """Estimated distances to the candidates, and the supporter who stands nearest each.
+
+        Each candidate is first put among its supporters. Every voter's distances are then dealt
+        out again in the order of their ballot, and the supporter who matches best takes over.
+        """
+        proxies = np.array([g[table[np.ix_(g, g)].sum(axis=0).argmin()] for g in self._supporters])
+        for _ in range(4):
+            dealt = np.take_along_axis(np.sort(table[:, proxies], axis=1), self._positions, axis=1)
+            misfit = np.abs(table - dealt[:, self.nominee]).sum(axis=0)
+            proxies = np.array([group[misfit[group].argmin()] for group in self._supporters])
+        return dealt, proxies
