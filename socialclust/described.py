@@ -6,6 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from socialclust.display import html_card
+
 
 class Described:
     """`notes` says what an import dropped or repaired; `metadata` holds facts about the source."""
@@ -18,6 +20,13 @@ class Described:
         twin = copy(self)
         twin.notes, twin.metadata = [*self.notes, *notes], self.metadata | metadata
         return twin
+
+    def facts(self) -> dict[str, Any]:
+        """A short description, for people."""
+        raise NotImplementedError
+
+    def _repr_html_(self) -> str:
+        return html_card(type(self).__name__, self.facts(), self.notes)
 
     def _content(self) -> Any:
         """What equality compares: nested lists and dicts of arrays and plain values."""

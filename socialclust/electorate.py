@@ -105,7 +105,7 @@ class Electorate:
         max_queries: int | None = None,
     ) -> Outcome:
         values = rule.resolve(given)
-        seats = self._seats(rule, k)
+        seats = self.seats(rule, k)
         if max_queries is not None:
             max_queries = checks.whole_number(max_queries, "max_queries", minimum=0)
         if ask is not None and not callable(ask):
@@ -145,6 +145,11 @@ class Electorate:
             notes=selection.notes,
         )
 
+    def prepare(self, rule: Rule, given: Mapping[str, Any]) -> None:
+        """Draw up the ballots now, so that the first rule to count them is not charged for it."""
+        if rule.information in ("ballots", "approvals") and given.get("radius") is None:
+            self._ranked_ballots(given.get("self_votes", False))
+
     def information(self, rule: Rule) -> str:
         """What the rule uses here, in the words of the results' `information` column."""
         if rule.information not in ("rankings", "queries"):
@@ -153,13 +158,15 @@ class Electorate:
         rankings = "ballots + voters' rankings of each other" if separate else "rankings"
         return f"{rankings} + queries" if rule.information == "queries" else rankings
 
-    def _seats(self, rule: Rule, k: int | None) -> int:
+    def seats(self, rule: Rule, k: int | None) -> int:
         if rule.size == "free":
             if k is not None:
                 raise NotApplicable(f"{rule.name} chooses its own number of members; leave out k")
             return 0
         if k is None and self._cast is not None:
             k = self._cast.seats
+        if k is None:
+            k = self._source.metadata.get("seats")
         if k is None:
             raise InputError(f"{rule.name} needs k, the number of seats; set it")
         return checks.committee_size(k, self._standing.size)

@@ -42,6 +42,13 @@ class Parameter:
     def _validator(self) -> TypeAdapter[Any]:
         return TypeAdapter(self.annotation, config=_STRICT)
 
+    def accepts(self, value: Any) -> bool:
+        try:
+            self.checked(value, "")
+        except InputError:
+            return False
+        return True
+
     def checked(self, value: Any, owner: str) -> Any:
         if isinstance(value, np.generic):
             value = value.item()

@@ -9,9 +9,9 @@ import pandas as pd
 from socialclust.datasets.registry import READERS, VALUES, Reader
 from socialclust.datasets.source import Source
 from socialclust.errors import InputError, SocialClustError, unknown_name
-from socialclust.parameters import parameters_of, resolve
+from socialclust.parameters import Parameter, parameters_of, resolve
 
-_SHARED_OPTIONS = parameters_of(Source.__init__)
+SHARED_OPTIONS = parameters_of(Source.__init__)
 
 
 def read(
@@ -33,16 +33,20 @@ def read(
         raise type(error)(f"{label}: {error}") from None
 
 
+def all_options() -> dict[str, Parameter]:
+    return {name: p for reader in READERS for name, p in reader.parameters.items()} | SHARED_OPTIONS
+
+
 def _read(origin: Path | pd.DataFrame, format: str | None, options: dict[str, Any]) -> Any:
     formats = [reader.name for reader in READERS]
     if format is not None and format not in formats:
         raise unknown_name("format", format, formats)
-    known = {name for reader in READERS for name in reader.parameters} | set(_SHARED_OPTIONS)
+    known = all_options()
     for name in options.keys() - known:
         raise unknown_name("option", name, known)
-    shared = {name: value for name, value in options.items() if name in _SHARED_OPTIONS}
+    shared = {name: value for name, value in options.items() if name in SHARED_OPTIONS}
     own = {name: value for name, value in options.items() if name not in shared}
-    source = Source(origin, **resolve(_SHARED_OPTIONS, shared, "option"))
+    source = Source(origin, **resolve(SHARED_OPTIONS, shared, "option"))
     reader = READERS[format] if format else _detect(source, set(own))
     data = reader.function(source, **resolve(reader.parameters, own, f"format {reader.name}"))
     if reader.name == "stored":

@@ -8,7 +8,7 @@ import numpy as np
 from socialclust import checks
 from socialclust.arrays import Bools, Floats, Ints, frozen
 from socialclust.described import Described
-from socialclust.display import abbreviated, html_card
+from socialclust.display import abbreviated
 from socialclust.duplicates import identical_rows
 from socialclust.errors import InputError
 from socialclust.preferences.ballot_tables import (
@@ -196,15 +196,20 @@ class Ballots(Described):
     def __repr__(self) -> str:
         return f"<Ballots: {self.n_voters:,} voters, {self.n_candidates:,} candidates, {self.kind}>"
 
-    def _repr_html_(self) -> str:
-        blank = self.weights[self.n_ranked == 0].sum().item()
+    def facts(self) -> dict[str, Any]:
         facts = {
-            "voters": f"{self.n_voters:,} ({self.n_ballots:,} distinct ballots, {blank:,} blank)",
+            "title": self.title,
             "kind": self.kind,
-            "candidates": abbreviated(self.names),
-            "seats": self.seats or "not stated",
+            "voters": self.n_voters,
+            "distinct ballots": self.n_ballots,
+            "blank ballots": self.weights[self.n_ranked == 0].sum().item(),
+            "candidates": self.n_candidates,
+            "names": abbreviated(self.names),
+            "seats": self.seats,
+            "withdrawn": abbreviated([self.names[candidate] for candidate in self.withdrawn]),
+            "attributes": abbreviated(list(self.attributes)),
         }
-        return html_card(f"Ballots: {self.title}" if self.title else "Ballots", facts, self.notes)
+        return {key: value for key, value in facts.items() if value not in (None, "")}
 
 
 def nested_ranking(order: Ints, ranks: Ints) -> list[int | set[int]]:

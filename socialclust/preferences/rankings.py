@@ -9,6 +9,7 @@ import numpy as np
 from socialclust import checks
 from socialclust.arrays import Bools, Floats, Ints, frozen, row_blocks
 from socialclust.described import Described
+from socialclust.display import abbreviated
 from socialclust.distances import Distances, Table
 from socialclust.errors import InputError
 from socialclust.limits import require_table
@@ -62,6 +63,14 @@ class Preferences(Described):
 
     def _content(self) -> Any:
         return [self.names, self.is_peer, self.weights, self.positions()]
+
+    def facts(self) -> dict[str, Any]:
+        names = {"names": abbreviated(self.names)} if self.names else {}
+        return {
+            "voters": self.n_agents,
+            "candidates": self.n_targets,
+            "peers": self.is_peer,
+        } | names
 
     def __repr__(self) -> str:
         targets = "each other" if self.is_peer else f"{self.n_targets:,} candidates"

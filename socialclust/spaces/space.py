@@ -9,7 +9,7 @@ import numpy as np
 from socialclust import checks
 from socialclust.arrays import Floats, Ints, frozen
 from socialclust.described import Described
-from socialclust.display import abbreviated, html_card
+from socialclust.display import abbreviated
 from socialclust.distances import Columns, Distances, Table
 from socialclust.errors import InputError
 from socialclust.limits import require_table
@@ -295,14 +295,16 @@ class Space(Described):
     def __repr__(self) -> str:
         return f"<Space: {self._population()}, {self._geometry}{', fitted' if self.fit else ''}>"
 
-    def _repr_html_(self) -> str:
-        facts = {"agents": self._population(), "distances": str(self._geometry)}
-        if (self.weights != 1).any():
-            facts["total weight"] = f"{self.total_weight:,.10g}"
-        if self._names:
-            facts["names"] = abbreviated(self._names)
-        if self.attributes or self.voter_attributes:
-            facts["attributes"] = abbreviated(list(self.attributes | self.voter_attributes))
-        if self.fit:
-            facts["costs are estimates from"] = str(self.fit)
-        return html_card(f"Space: {self.title}" if self.title else "Space", facts, self.notes)
+    def facts(self) -> dict[str, Any]:
+        facts = {
+            "title": self.title,
+            "voters": self.n_voters,
+            "total weight": self.total_weight if (self.weights != 1).any() else None,
+            "candidates": self.n_candidates,
+            "peers": self.is_peer,
+            "distances": str(self._geometry),
+            "names": abbreviated(self._names or []),
+            "attributes": abbreviated(list(self.attributes | self.voter_attributes)),
+            "costs are estimates from": str(self.fit or ""),
+        }
+        return {key: value for key, value in facts.items() if value not in (None, "")}

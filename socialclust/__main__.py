@@ -1,0 +1,5 @@
+import sys
+
+from socialclust.cli.main import main
+
+sys.exit(main())

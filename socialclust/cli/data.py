@@ -1,0 +1,132 @@
+"""`data`: the catalogue, imports and fits."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from socialclust.cli import inputs
+from socialclust.cli.terminal import say, show_json, show_table
+from socialclust.errors import InputError
+
+app = typer.Typer(help="List, fetch, inspect, import and fit datasets.", rich_markup_mode=None)
+
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the output if it exists.")]
+
+
+@app.command("list")
+def list_datasets() -> None:
+    """List the catalogue of public datasets."""
+    from socialclust.datasets.catalog import catalog, is_available
+
+    rows = [
+        (n, d.format, "yes" if is_available(d) else "no", d.title) for n, d in catalog().items()
+    ]
+    show_table(["dataset", "format", "here", "title"], rows)
+
+
+@app.command()
+def formats() -> None:
+    """List the formats that can be read, and their options."""
+    from socialclust.datasets.reading import SHARED_OPTIONS
+    from socialclust.datasets.registry import READERS
+
+    rows = [(r.name, r.summary, ", ".join(map(str, r.parameters.values()))) for r in READERS]
+    show_table(["format", "what it is", "options"], rows)
+    say()
+    say(f"Every format also takes: {', '.join(SHARED_OPTIONS)}")
+
+
+@app.command()
+def fetch(names: Annotated[list[str], typer.Argument(help="Datasets from 'data list'.")]) -> None:
+    """Download datasets into the cache, and check their SHA-256."""
+    from socialclust.datasets import catalog
+
+    for name, dataset in [(name, catalog.find_dataset(name)) for name in names]:
+        say(f"{name}: {catalog.fetch(name)}")
+        say(f"  credit: {dataset.credit}")
+        say(f"  terms: {dataset.terms}")
+
+
+@app.command()
+def info(
+    file: inputs.File,
+    format: inputs.Format = None,
+    options: inputs.Options = None,
+    plugins: inputs.Plugins = None,
+    as_json: inputs.Json = False,
+) -> None:
+    """Say what a file holds, and what reading it drops or repairs."""
+    inputs.load_plugins(plugins)
+    data = inputs.open_data(file, format, options)
+    if as_json:
+        show_json(
+            data.facts() | {"names": data.names, "notes": data.notes, "metadata": data.metadata}
+        )
+    else:
+        _describe(data)
+
+
+@app.command("import")
+def import_file(
+    file: inputs.File,
+    out: Annotated[
+        Path | None,
+        typer.Option(help="A .parquet (by default NAME.parquet), .blt or PrefLib file."),
+    ] = None,
+    seats: Annotated[int | None, typer.Option(help="The seats to state in a .blt file.")] = None,
+    format: inputs.Format = None,
+    options: inputs.Options = None,
+    plugins: inputs.Plugins = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Read a file and store it as parquet, or convert its ballots."""
+    from socialclust.datasets.writing import write
+
+    inputs.load_plugins(plugins)
+    target = _unused(out or Path(f"{Path(file).stem}.parquet"), file, overwrite)
+    data = inputs.open_data(file, format, options)
+    write(data, target, seats=seats)
+    _describe(data)
+    say(f"written: {target}")
+
+
+@app.command()
+def embed(
+    file: inputs.File,
+    out: Annotated[Path | None, typer.Option(help="By default NAME.space.parquet.")] = None,
+    dim: inputs.Dimensions = 2,
+    seed: inputs.Seed = 0,
+    format: inputs.Format = None,
+    options: inputs.Options = None,
+    plugins: inputs.Plugins = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Fit positions to ballots, and store the space together with the ballots."""
+    from socialclust.datasets.embedding import embed as fit
+    from socialclust.datasets.writing import write
+
+    inputs.load_plugins(plugins)
+    target = _unused(out or Path(f"{Path(file).stem}.space.parquet"), file, overwrite)
+    space = fit(inputs.open_data(file, format, options), dim, seed)
+    write(space, target, "parquet")
+    _describe(space)
+    say(f"written: {target}")
+
+
+def _unused(target: Path, file: str, overwrite: bool) -> Path:
+    if target.resolve() == Path(file).resolve():
+        raise InputError(f"{target} is the input; name another file with --out")
+    if target.exists() and not overwrite:
+        raise InputError(f"{target} exists; name another file with --out, or add --overwrite")
+    return target
+
+
+def _describe(data: Any) -> None:
+    read_as = data.metadata.get("provenance", {}).get("format")
+    say(f"{type(data).__name__}{f', read as {read_as}' if read_as else ''}")
+    credits = {key: data.metadata[key] for key in ("credit", "terms") if key in data.metadata}
+    for key, value in (data.facts() | credits).items():
+        say(f"{key}: {value}")
+    for note in data.notes:
+        say(f"note: {note}")

@@ -1,0 +1,212 @@
+"""`elect` and `compare`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from socialclust.cli import inputs
+from socialclust.cli.terminal import say, show_json, show_table, tell
+from socialclust.errors import InputError
+
+if TYPE_CHECKING:
+    from socialclust.rules.outcome import Outcome
+
+_MOST_COLUMNS = 16
+
+
+def elect(
+    file: inputs.File,
+    rule: Annotated[str, typer.Option(help="A rule from 'socialclust rules'.")],
+    k: inputs.Seats = None,
+    parameters: Annotated[
+        list[str] | None,
+        typer.Option("--param", "-p", metavar="NAME=VALUE", help="A rule's parameter; repeatable."),
+    ] = None,
+    budget: Annotated[int | None, typer.Option(help="Short for -p budget=N.")] = None,
+    ask: Annotated[
+        bool, typer.Option("--ask", help="Put distance questions at the terminal.")
+    ] = False,
+    answers: Annotated[Path | None, typer.Option(help="The file that keeps the answers.")] = None,
+    seed: inputs.Seed = 0,
+    ties: inputs.Ties = "index",
+    tolerance: Annotated[float, typer.Option(help="With --ties keep, what counts as equal.")] = 0.0,
+    tie_break: Annotated[str, typer.Option(help="Equal scores: index or lot.")] = "index",
+    format: inputs.Format = None,
+    options: inputs.Options = None,
+    plugins: inputs.Plugins = None,
+    as_json: inputs.Json = False,
+) -> None:
+    """Elect a committee from one file with one rule."""
+    from socialclust.cli.interview import Interview
+    from socialclust.electorate import elect as run_election
+    from socialclust.rules.registry import find_rule
+
+    inputs.load_plugins(plugins)
+    chosen = find_rule(rule)
+    values = inputs.settings(parameters, chosen.parameters) | (
+        {} if budget is None else {"budget": budget}
+    )
+    chosen.resolve(values)
+    if ask and answers is None:
+        raise InputError("--ask needs --answers FILE, so that no answer is lost; add it")
+    data = inputs.open_data(file, format, options)
+    for note in data.notes:
+        tell(f"note: {note}")
+    interview = (
+        None if answers is None else Interview(data, answers, at_terminal=ask, ties=ties, seed=seed)
+    )
+    outcome = run_election(
+        data, rule, k, seed, ties, tolerance=tolerance, tie_break=tie_break, ask=interview, **values
+    )
+    if interview is not None:
+        outcome = interview.reviewed(outcome)
+    # Answers from people are the distances that count, so the file's own would mislead.
+    costs = {} if interview else _costs(data, outcome)
+    fit = str(getattr(data, "fit", None) or "")
+    if as_json:
+        stages = [stage.as_dict() for stage in outcome.stages]
+        show_json(
+            vars(outcome) | {"size": outcome.size, "stages": stages, "costs": costs, "fit": fit}
+        )
+        return
+    _show_stages(outcome, data.names or [str(agent) for agent in range(data.n_targets)])
+    _show_outcome(outcome)
+    if costs:
+        listed = ", ".join(f"{objective} {value:.6g}" for objective, value in costs.items())
+        say(f"cost: {listed}" + (f" (estimates from {fit})" if fit else ""))
+
+
+def _costs(data: Any, outcome: "Outcome") -> dict[str, float]:
+    from socialclust.evaluation.cost import cost
+    from socialclust.spaces.space import Space
+
+    if not isinstance(data, Space):
+        return {}
+    objectives = ["median", "center", outcome.parameters.get("objective", "median")]
+    if "opening_cost" in outcome.parameters:
+        objectives.append(f"facility:{outcome.parameters['opening_cost']}")
+    return {objective: cost(data, outcome.committee, objective) for objective in objectives}
+
+
+def _show_outcome(outcome: "Outcome") -> None:
+    oversize = f", more than k = {outcome.k}" if outcome.k and outcome.size > outcome.k else ""
+    say(f"{outcome.rule} elects {outcome.size:,}{oversize}:")
+    show_table(["index", "name"], zip(outcome.committee, outcome.names, strict=True), right=(0,))
+    say(f"information: {outcome.information}")
+    say(f"questions: {outcome.queries:,} (at most {outcome.max_queries_per_agent:,} to one agent)")
+    if outcome.cost_bounds:
+        say(
+            "from the answers alone, the cost is between {:.6g} and {:.6g}".format(
+                *outcome.cost_bounds
+            )
+        )
+    if outcome.tie_decided:
+        say("a tie between scores was decided by the tie-break")
+    for note in outcome.notes:
+        say(f"note: {note}")
+
+
+def _show_stages(outcome: "Outcome", names: list[str]) -> None:
+    stages = outcome.stages
+    if not stages:
+        return
+
+    def votes(value: float) -> str:
+        return f"{value:.5f}".rstrip("0").rstrip(".")
+
+    for number, stage in enumerate(stages, 1):
+        source = "" if stage.source is None else f" of {names[stage.source]}"
+        elected = "".join(
+            f"; {names[c]} elected with {votes(stage.totals[c])}" for c in stage.elected
+        )
+        say(f"stage {number}: {stage.action}{source}{elected}")
+    say()
+    if len(stages) > _MOST_COLUMNS:
+        say(
+            f"final quota {votes(stages[-1].quota)}; --json has the totals of all {len(stages)} stages"
+        )
+        return
+    for first in range(0, len(stages), 4):
+        part = stages[first : first + 4]
+        rows = [[name, *(votes(stage.totals[c]) for stage in part)] for c, name in enumerate(names)]
+        rows += [
+            [f"({key})", *(votes(getattr(s, key)) for s in part)] for key in ("exhausted", "quota")
+        ]
+        show_table(
+            ["", *(f"stage {first + n + 1}" for n in range(len(part)))], rows, right=range(1, 5)
+        )
+        say()
+
+
+def compare(
+    file: inputs.File,
+    k: inputs.Seats = None,
+    objectives: Annotated[
+        list[str] | None, typer.Option("--objective", help="By default median; repeatable.")
+    ] = None,
+    rules: Annotated[
+        list[str] | None, typer.Option("--rule", help="Only these; repeatable.")
+    ] = None,
+    seed: inputs.Seed = 0,
+    ties: inputs.Ties = "index",
+    dim: inputs.Dimensions = 2,
+    effort: Annotated[float, typer.Option(help="Work for the optimum; about seconds.")] = 20.0,
+    format: inputs.Format = None,
+    options: inputs.Options = None,
+    plugins: inputs.Plugins = None,
+    as_json: inputs.Json = False,
+) -> None:
+    """Run every applicable rule on one file, and compare their costs."""
+    from socialclust.experiments.comparison import compare as run_comparison
+
+    inputs.load_plugins(plugins)
+    data = inputs.open_data(file, format, options)
+    frame = run_comparison(
+        data, k, objectives or "median", rules=rules, seed=seed, ties=ties, dim=dim, effort=effort
+    )
+    for note in frame.attrs["notes"]:
+        tell(f"note: {note}")
+    if as_json:
+        show_json(frame.to_dict("records"))
+    else:
+        for objective, rows in frame.groupby("objective", sort=False):
+            _show_comparison(str(objective), rows)
+    if (frame["status"] == "error").any():
+        raise typer.Exit(1)
+
+
+def _show_comparison(objective: str, rows: Any) -> None:
+    from socialclust.display import abbreviated
+    from socialclust.reporting.labels import count, number
+
+    ran = rows[rows["status"] == "ok"].sort_values("ratio", kind="stable")
+    for first in ran.dropna(subset="best_cost").head(1).itertuples():
+        best = f"the proven optimum, {first.best_cost:.6g}"
+        if not first.proven:
+            best = f"the best known, {first.best_cost:.6g} (not proven; lower bound {first.lower_bound:.6g})"
+        say(f"k = {first.k}: ratio of {objective} cost to {best}")
+        if first.fit:
+            say(f"Every cost is an estimate from {first.fit}.")
+    oversize, full = ran["size"] > ran["k"], ran["information"] == "full"
+    for title, part in (
+        ("rule", ran[~oversize & ~full]),
+        ("full information", ran[full & ~oversize]),
+        ("more than k members", ran[oversize]),
+    ):
+        if len(part):
+            say()
+            lines = [
+                (
+                    r.rule,
+                    number(r.ratio),
+                    count(r.size),
+                    count(r.queries),
+                    abbreviated(r.names, max(r.k, 8)),
+                )
+                for r in part.itertuples()
+            ]
+            show_table([title, "ratio", "size", "queries", "committee"], lines, right=(1, 2, 3))
+    say()
+    for row in rows[rows["status"] != "ok"].itertuples():
+        say(f"{row.rule} {'failed' if row.status == 'error' else 'skipped'}: {row.message}")

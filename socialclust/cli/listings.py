@@ -1,0 +1,61 @@
+"""`rules`, `generators` and `scenarios`."""
+
+import inspect
+from typing import Annotated
+
+import typer
+
+from socialclust.cli import inputs
+from socialclust.cli.terminal import say, show_table
+
+
+def rules(
+    name: Annotated[str | None, typer.Argument(help="Show this rule in full.")] = None,
+    plugins: inputs.Plugins = None,
+) -> None:
+    """List the rules, or describe one."""
+    from socialclust.rules.registry import FAMILIES, RULES, find_rule
+
+    inputs.load_plugins(plugins)
+    if name is None:
+        rows = [(rule.name, rule.information, rule.queries, rule.summary) for rule in RULES]
+        rows += [
+            (f"{f.prefix}:NAME", "ballots", "0", f.summary.split(". ")[0] + ".") for f in FAMILIES
+        ]
+        show_table(["rule", "information", "queries", "what it does"], rows)
+        say()
+        say("For parameters, guarantees and ties: socialclust rules NAME")
+        return
+    rule = find_rule(name)
+    for line in (inspect.getdoc(rule.function) or rule.summary).split("\n"):
+        say(line)
+    say()
+    say(f"parameters: {', '.join(map(str, rule.parameters.values())) or 'none'}")
+    for field in ("information", "size", "queries", "guarantee", "reference"):
+        say(f"{field}: {getattr(rule, field) or 'none stated'}")
+
+
+def generators(plugins: inputs.Plugins = None) -> None:
+    """List the generators and their parameters."""
+    from socialclust.spaces.registry import GENERATORS
+
+    inputs.load_plugins(plugins)
+    rows = [(g.name, g.summary, ", ".join(map(str, g.parameters.values()))) for g in GENERATORS]
+    show_table(["generator", "what it draws", "parameters"], rows)
+
+
+def scenarios(
+    name: Annotated[str | None, typer.Argument(help="Print this one, to copy and change.")] = None,
+) -> None:
+    """List the bundled scenarios, or print one."""
+    from socialclust.errors import unknown_name
+    from socialclust.experiments.scenario import bundled_scenarios, read_scenario
+
+    bundled = bundled_scenarios()
+    if name is None:
+        rows = [(name, read_scenario(path).description) for name, path in bundled.items()]
+        show_table(["scenario", "what it shows"], rows)
+    elif name in bundled:
+        typer.echo(bundled[name].read_text(encoding="utf-8"), nl=False)
+    else:
+        raise unknown_name("scenario", name, bundled)
