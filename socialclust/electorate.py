@@ -317,9 +317,7 @@ class Electorate:
         members = present[list(selection.members)].tolist()
         if not choices.is_peer:
             members = nominate(choices, members, self._standing)
-            if selection.cost_bounds is not None:
-                note = "no cost bounds: answers about voters do not bound distances to candidates"
-                selection = replace(selection, cost_bounds=None, notes=[*selection.notes, note])
+            selection = replace(selection, cost_bounds=None)  # they were for the voters chosen
         if len(members) < k:
             tie_breaker = TieBreaker(self._n_candidates, self._tie_break, self._seed)
             note = f"{k - len(members)} of the seats were filled by first preferences"

@@ -25,3 +25,53 @@ def corpus():
         reason = f"no corpus at {folder}; set SOCIALCLUST_CORPUS"
         (pytest.fail if os.environ.get("SOCIALCLUST_REQUIRE_CORPUS") else pytest.skip)(reason)
     return folder
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return ROOT / "data/examples"
+
+
+@pytest.fixture(scope="session")
+def frozen():
+    """Files as each released format version wrote them. They are never regenerated."""
+    return ROOT / "tests/frozen"
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Write text or bytes to a file, and return its path."""
+
+    def save(content, name="input"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run the command line in a scratch folder: (exit status, output, errors)."""
+    from socialclust.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def _isolated(monkeypatch, tmp_path):
+    from socialclust.rules.registry import RULES
+    from socialclust.spaces.registry import GENERATORS
+
+    for registry in (RULES, GENERATORS):
+        list(registry)
+        monkeypatch.setattr(registry, "_entries", dict(registry._entries))
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.setenv("SOCIALCLUST_CACHE", str(tmp_path / "cache"))
+    monkeypatch.delenv("SOCIALCLUST_DATA", raising=False)

@@ -45,3 +45,23 @@ def brute_force(space, k, objective):
     """The least cost of any committee of k."""
     committees = combinations(range(space.n_candidates), k)
     return min(sc.cost(space, committee, objective) for committee in committees)
+
+
+def random_ballots(seed, n=12, m=5, ties=False, truncated=False, most_weight=4):
+    rng = np.random.default_rng(seed)
+    ranks = rng.integers(m, size=(n, m)) if ties else rng.random((n, m)).argsort(axis=1)
+    ranks = ranks.astype(float)
+    if truncated:
+        ranks[ranks >= rng.integers(m + 1, size=(n, 1))] = np.nan
+    return sc.Ballots.from_ranks(ranks, rng.integers(1, most_weight + 1, n))
+
+
+@st.composite
+def messy_ballots(draw, max_m=6):
+    return random_ballots(
+        draw(seeds),
+        draw(st.integers(1, 12)),
+        draw(st.integers(1, max_m)),
+        draw(st.booleans()),
+        draw(st.booleans()),
+    )

@@ -116,7 +116,7 @@ class Ballots(Described):
 
         The latter counts ranked candidates above unranked ones, and keeps never-ranked ones.
         """
-        return to_profile(self, strict_if_possible=False)
+        return to_profile(self, for_counting=False)
 
     @property
     def n_voters(self) -> Any:

@@ -22,16 +22,18 @@ def load(module: str) -> ModuleType:
         return import_module(f"pref_voting.{module}")
 
 
-def to_profile(ballots: "Ballots", *, strict_if_possible: bool) -> Any:
+def to_profile(ballots: "Ballots", *, for_counting: bool) -> Any:
     """A `Profile` of strict, complete, whole ballots, and otherwise a `ProfileWithTies`.
 
-    With `strict_if_possible`, a lone unranked candidate is ranked last and ballots of weight 0
-    are left out.
+    With `for_counting`, a lone unranked candidate is ranked last, and blank ballots are left out,
+    because pref-voting would count them towards a quota.
     """
     count, names = ballots.n_candidates, dict(enumerate(ballots.names))
-    kept = ballots.weights > 0 if strict_if_possible else np.ones(ballots.n_ballots, bool)
+    kept = (ballots.weights > 0) & (ballots.n_ranked > 0)
+    if not (for_counting and kept.any()):
+        kept[:] = True
     weights = ballots.weights[kept]
-    complete = (ballots.n_ranked >= max(count - strict_if_possible, 1)).all()
+    complete = (ballots.n_ranked[kept] >= max(count - for_counting, 1)).all()
     if complete and not ballots.has_ties and weights.dtype.kind == "i":
         profile = load("profiles").Profile(ballots.order()[kept].tolist(), weights.tolist(), names)
     else:

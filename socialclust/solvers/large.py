@@ -35,7 +35,7 @@ def solve_large(
     rng = np.random.default_rng(0)
     affordable = min(effort.work_left, effort.seconds_left * _CELLS_READ_PER_SECOND) / 4
     wanted = int(max(min(affordable / (n_voters + n_candidates), _MOST_CELLS), 64, 2 * (k or 0)))
-    power = objective.value if objective.kind == "norm" else 1.0
+    power = {"norm": objective.value, "top": 4.0}.get(objective.kind, 1.0)
     agents, home, moved = _representatives(to_voters, weights, wanted, power, rng)
     masses = np.bincount(home, weights, agents.size)
     moved = np.where(moved > 0, moved + triangle_slack, triangle_slack)
@@ -111,9 +111,11 @@ def _polished(
     """Move each member to the best candidate nearby, for as long as the true cost falls."""
     seats, gaps = nearest_members(distances, members)
     cost = objective.cost(gaps, weights, members.size)
-    local = Objective("median") if objective.kind == "facility" else objective
+    local = objective if objective.kind == "norm" else Objective("median")
     while not effort.exhausted:
         moved = members.copy()
+        # For top-L only what lies beyond the L-th largest distance counts, in any cluster.
+        free = objective.threshold(gaps, weights) if objective.kind == "top" else 0.0
         for seat in np.unique(seats):
             served = np.flatnonzero((seats == seat) & (weights > 0))
             if served.size == 0:
@@ -124,7 +126,11 @@ def _polished(
             tried = int(np.clip(_POLISH_CELLS / served.size, 16, 64))
             nearby = np.append(members[seat], rng.permutation(nearby)[:tried])
             costs = [
-                local.cost(distances.block(served, np.array([one]))[:, 0], weights[served], 0)
+                local.cost(
+                    np.maximum(distances.block(served, np.array([one]))[:, 0] - free, 0),
+                    weights[served],
+                    0,
+                )
                 for one in nearby
             ]
             moved[seat] = nearby[np.argmin(costs)]

@@ -44,6 +44,12 @@ class Objective:
         combine = np.sum if self.kind == "sum" else np.min
         return self.cost(combine(table[:, members], axis=1), weights, len(members))
 
+    def threshold(self, distances: Floats, weights: Floats) -> float:
+        """The L-th largest distance for "top", and the largest for "center"."""
+        worst_first = np.argsort(-distances)
+        last = int(np.cumsum(weights[worst_first]).searchsorted(self.value))
+        return float(distances[worst_first[min(last, distances.size - 1)]])
+
     def cost(self, distances: Floats, weights: Floats, size: int) -> float:
         """The cost of a committee of `size`, from each voter's distance to its nearest member.
 

@@ -24,11 +24,9 @@ def top_descent(table: Floats, weights: Floats, members: Ints, count: float) -> 
     cost, before = objective.of(table, weights, members), math.inf
     while cost < before:
         before = cost
-        gaps = table[:, members].min(axis=1)
-        worst_first = np.argsort(-gaps)
-        last = min(int(np.cumsum(weights[worst_first]).searchsorted(count)), len(gaps) - 1)
+        threshold = objective.threshold(table[:, members].min(axis=1), weights)
         for share in (0.7, 0.9, 1.0):
-            excess = np.maximum(table - share * gaps[worst_first[last]], 0)
+            excess = np.maximum(table - share * threshold, 0)
             moved = improve(excess, weights, members)[0]
             if (moved_cost := objective.of(table, weights, moved)) < cost:
                 members, cost = moved, moved_cost

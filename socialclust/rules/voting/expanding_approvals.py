@@ -1,6 +1,7 @@
 """The expanding approvals rule."""
 
 from decimal import Decimal
+from typing import Literal
 
 import numpy as np
 
@@ -23,11 +24,14 @@ from socialclust.rules.voting.exactness import (
     guarantee="proportionality: 5.71 (complete ballots; peers need self_votes)",
     reference="Aziz and Lee (2020); Kalayci, Kempe and Kher, arXiv:2312.10369",
 )
-def expanding_approvals(election: Election) -> list[int]:
-    """Voters approve ever more ranks; a candidate approved by n/k unspent votes is seated.
+def expanding_approvals(
+    election: Election, *, quota: Literal["droop", "hare"] = "droop"
+) -> list[int]:
+    """Voters approve ever more ranks; a candidate with a quota of unspent votes is seated.
 
-    The best supported goes first, and its supporters give up n/k votes in proportion. n leaves
-    out blank ballots. Candidates tied on a ballot are approved together, and the unranked never:
+    The best supported goes first, and its supporters give up a quota in proportion. With n ballots
+    that are not blank, that is just over n / (k + 1), as Aziz and Lee set it, or Hare's n / k.
+    Candidates tied on a ballot are approved together, and the unranked never:
     seats that no quota fills go to the most unspent approval. Tied support goes to the tie-break.
     """
     ballots = election.ballots
@@ -38,7 +42,11 @@ def expanding_approvals(election: Election) -> list[int]:
     ends = np.bincount(entry.ravel(), minlength=count + 1).cumsum()
     members: list[int] = []
     with precisely():
-        quota = Decimal(int(weights[ballots.n_ranked > 0].sum())) / election.k
+        valid = Decimal(int(weights[ballots.n_ranked > 0].sum()))
+        price = valid / (election.k + 1)
+        price += (int(price) + 1 - price) / (count + 1)
+        if quota == "hare" and valid:
+            price = valid / election.k
         unspent = VoterValues(weights, Decimal(1))
         values, support, rank = unspent.rough(), np.zeros(count), -1
 
@@ -47,13 +55,13 @@ def expanding_approvals(election: Election) -> list[int]:
 
         while len(members) < election.k:
             rough, last_rank = unseated(support, members), rank == count - 1
-            if last_rank or rough.max() >= float(quota) * (1 - TOO_CLOSE):
+            if last_rank or rough.max() >= float(price) * (1 - TOO_CLOSE):
                 close = np.flatnonzero(rough >= rough.max() * (1 - TOO_CLOSE))
-                if last_rank or any(precise(c) >= quota * (1 - EQUAL) for c in close.tolist()):
+                if last_rank or any(precise(c) >= price * (1 - EQUAL) for c in close.tolist()):
                     best = best_scoring(rough, precise, election.tie_breaker)
                     members.append(best)
                     total = precise(best)
-                    left = 1 - quota / total if total > quota * (1 + EQUAL) else Decimal(0)
+                    left = 1 - price / total if total > price * (1 + EQUAL) else Decimal(0)
                     unspent.update(entry[:, best] <= rank, left.__mul__)
                     values = unspent.rough()
                     support = values @ (entry <= rank)

@@ -21,8 +21,8 @@ def stv_meek(election: Election) -> Selection:
     """STV by Meek's method: winners go on receiving votes, and the quota falls as votes exhaust.
 
     A candidate is elected on exceeding (votes not exhausted) / (k + 1). A tie on a ballot counts
-    as every order of the tied candidates, equally. What passes a ballot's last ranked candidate
-    is exhausted. Totals within 1e-11 of the valid vote are tied, and the least favoured by the
+    as every order of the tied candidates, equally. Unranked candidates get nothing: what
+    is left is exhausted. Totals within 1e-11 of the valid vote are tied, and the least favoured by the
     tie-break is excluded.
     """
     ballots, k = election.ballots, election.k

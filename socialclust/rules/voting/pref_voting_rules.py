@@ -64,7 +64,7 @@ def _elect(name: str, election: Election) -> list[int]:
             f"pref-voting compares every pair on every ballot, and {ballots.n_ballots:,} ballots "
             f"over {ballots.n_candidates:,} candidates would take minutes; use a built-in rule"
         )
-    profile = to_profile(ballots, strict_if_possible=True)
+    profile = to_profile(ballots, for_counting=True)
     members: list[int] = []
 
     def call(**options: Any) -> Any:

@@ -57,9 +57,7 @@ def _steepness(guess: Floats, served: Floats, weights: Floats, objective: Object
         return np.ones(guess.size)
     if objective.kind == "norm":
         return (guess / largest) ** min(objective.value - 1, 8) + 1e-6
-    worst_first = np.argsort(-served)
-    counted = np.cumsum(weights[worst_first]).searchsorted(objective.value)
-    threshold = served[worst_first[min(counted, served.size - 1)]] or largest
+    threshold = objective.threshold(served, weights) or largest
     return np.minimum(guess / threshold, 1.0) ** 8 + 1e-6
 
 

@@ -24,8 +24,10 @@ from socialclust.rules.election import Election
 from socialclust.rules.outcome import Selection
 from socialclust.rules.registry import register_rule
 from socialclust.solvers.objective import Objective
+from socialclust.solvers.swap import padded
 
 QUESTIONS_PER_SEAT = 40
+_NO_BOUNDS = "no cost bounds: answers about voters do not bound the distances to candidates"
 # Each round solves at this optimism, then asks about that committee with this share of the rest.
 # Optimistic rounds test committees that look good only if the unknown distances are small.
 _ROUNDS = ((0.0, 0.15), (0.9, 0.2), (0.0, 0.25), (0.9, 0.3), (0.5, 0.45), (0.0, 0.7))
@@ -71,7 +73,7 @@ class _Survey:
         self.scouted = Clusters(
             self.preferences, islice(lazy_traversal(self.preferences, self.oracle, 0), scouts)
         )
-        self.guarded = budget >= 4 * self.k
+        self.guarded = budget >= 4 * self.k and election.choices is None
         if self.guarded:
             self._ask_radii(self.scouted)
         asked = [agent for query in self.oracle.log for agent in query[:2]]
@@ -96,6 +98,8 @@ class _Survey:
             self._ask_about(seats, table, math.ceil(share * left))
         table = estimated_distances(self.brackets)
         seats = self._solve(table, seats, restarts=8)
+        if self.nominees:
+            return Selection(self.panel[padded(seats, self.k, self.panel.size)], notes=[_NO_BOUNDS])
         chosen = Clusters(self.preferences, self.panel[seats].tolist())
         self._ask_radii(chosen)
         self._ask_about(seats, table, self.budget - self.oracle.queries)

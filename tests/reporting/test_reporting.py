@@ -1,0 +1,140 @@
+import csv
+import re
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import socialclust as sc
+from socialclust.reporting.exports import to_latex
+from socialclust.reporting.finding import finding
+from socialclust.reporting.style import look
+from socialclust.reporting.summary import interval, standings
+from socialclust.rules.registry import RULES
+
+HOSTILE = "=<script>alert(1)</script> $a_b^$ [bold]"
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    sc.register_rule("_mine $^$", information="none")(lambda election: range(election.k))
+    sc.register_rule("broken", information="none")(lambda election: 1 / 0)
+    duplicates = sc.Space.from_points([0, 0, 0, 5, 5])
+    ballots = sc.generate("uniform", n=30, candidates=5).ballots()
+    out = tmp_path_factory.mktemp("report")
+    scenario = sc.Scenario(
+        name=HOSTILE,
+        trials=20,
+        k=2,
+        proportionality=True,
+        effort=0,
+        sources=[
+            {"generator": "uniform", "n": 25},
+            {"data": duplicates, "label": HOSTILE},
+            {"data": ballots},
+        ],
+        rules=["k_borda", "farthest_first", "ring_sampling", "_mine $^$", "broken", "swap_search"],
+        figures=[{"x": "k", "y": "queries"}],
+    )
+    with pytest.warns(sc.SocialClustWarning):
+        sc.run(scenario, out)
+    return out
+
+
+def test_the_page_is_self_contained_marked_and_escaped(folder):
+    page = (folder / "report.html").read_text()
+    assert "<script>" not in page
+    assert "&lt;script&gt;" in page
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
+    for mark in ("unproven", "fitted", "oversize", "infinite", "failed"):
+        assert f'class="mark {mark}"' in page
+    assert page.index("farthest_first had the lowest") < page.index("<table")
+    assert page.count("<img") == 6
+
+
+def test_exports_keep_names_as_text(folder):
+    files = folder / "report_files"
+    with (files / "summary.csv").open() as file:
+        assert f"'{HOSTILE}" in {row["setting"] for row in csv.DictReader(file)}
+    assert r"\$a\_b\textasciicircum{}\$ {[}bold{]}" in (files / "summary.tex").read_text()
+    assert r"$\infty$" in to_latex(pd.DataFrame({"ratio": [np.inf]}))
+    assert (files / "winner_map.pdf").read_bytes().startswith(b"%PDF")
+    assert "_mine" in (files / "ratio_by_size.svg").read_text()
+
+
+def test_summaries_agree_with_plain_pandas(folder):
+    frame = sc.load_results(folder)
+    rows = frame.query("source == 'uniform' and rule == 'k_borda'")["ratio"]
+    (summary,) = (
+        sc.summarize(frame).query("rule == 'k_borda' and setting == 'uniform (n=25)'").itertuples()
+    )
+    assert (summary.ratio, summary.worst, summary.instances) == (
+        pytest.approx(rows.mean()),
+        rows.max(),
+        20,
+    )
+    assert (summary.low, summary.high) == interval([rows.to_numpy()])
+    table = standings(frame).set_index("entry")
+    assert set(table.index[~table["ranked"]]) == {"ring_sampling", "broken", "swap_search"}
+
+
+@pytest.mark.parametrize("size", [30, 5000])
+def test_intervals_agree_with_scipy(size):
+    values = np.random.default_rng(0).exponential(size=size)
+    theirs = stats.bootstrap(
+        [values], np.mean, method="percentile", n_resamples=2000, rng=1
+    ).confidence_interval
+    assert interval([values]) == pytest.approx(theirs, abs=0.1 * (theirs.high - theirs.low))
+
+
+def test_pairing_separates_rules_whose_own_intervals_overlap(folder):
+    frame = sc.load_results(folder).query(
+        "source == 'uniform' and rule in ['k_borda', 'farthest_first']"
+    )
+    table = standings(frame.assign(ratio=1 + frame["trial"] + 0.01 * (frame["rule"] == "k_borda")))
+    second = table.iloc[1]
+    assert second["low"] < table["high"][0]
+    assert (second["behind_low"], second["behind_high"], second["losses"]) == pytest.approx(
+        (0.01, 0.01, 20)
+    )
+    assert "do not separate" in finding(standings(frame.assign(ratio=1.0)))[1][-1]
+
+
+def test_every_rule_has_its_own_look():
+    assert len({tuple(look(rule.name).values()) for rule in RULES}) == len(list(RULES))
+
+
+@pytest.mark.parametrize(
+    "space",
+    [
+        sc.generate("parties", n=50),
+        sc.generate("gaussian", n=50, dim=5),
+        sc.generate("hard_tree"),
+        sc.Space.from_points([0, 1, 4], names=["$^$", "b", "c"]),
+    ],
+    ids=repr,
+)
+def test_maps_show_every_voter_and_member(space):
+    ax = sc.plots.electorate_map(space, sc.elect(space, "stv", 3))
+    ax.figure.canvas.draw()
+    assert [len(ax.collections[i].get_offsets()) for i in (0, -1)] == [space.n_voters, 3]
+    plt.close("all")
+
+
+def test_a_projection_keeps_the_distances_of_a_flat_matrix():
+    table = sc.generate("uniform", n=20).distances()
+    dots = sc.plots.electorate_map(sc.Space.from_matrix(table), [0]).collections[0].get_offsets()
+    np.testing.assert_allclose(sc.Space.from_points(dots).distances(), table, atol=1e-9)
+    plt.close("all")
+
+
+def test_k_borda_crowds_the_centre_and_stv_follows_the_voters():
+    spaces = [sc.generate("gaussian", n=200, candidates=200, seed=seed) for seed in range(10)]
+
+    def spread(rule):
+        return np.std([s.candidate_points[sc.elect(s, rule, 20).committee] for s in spaces])
+
+    assert spread("k_borda") < 0.35
+    assert spread("stv") == pytest.approx(1, abs=0.15)

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import socialclust as sc
+from socialclust.rules.clustering.budgeted import panel
+from socialclust.rules.clustering.budgeted.brackets import Brackets
+from tests.instances import seeds, spaces, tie_policies
+
+objectives = st.sampled_from(["median", "center", "norm:2", "norm:40", "top:3"])
+
+
+@given(spaces(max_n=20), tie_policies, seeds)
+def test_brackets_always_hold_the_true_distances(space, ties, seed):
+    table = space.distances()
+    brackets = Brackets(space.preferences(ties, seed=seed).positions())
+    for i, j in np.random.default_rng(seed).integers(space.n_voters, size=(8, 2)):
+        brackets.record(i, j, table[i, j])
+        low, high = brackets.by_agent(brackets.low), brackets.by_agent(brackets.high)
+        assert brackets.consistent
+        assert (low <= table).all()
+        assert (table <= high).all()
+        assert low[j, i] == high[j, i] == table[i, j]
+
+
+@pytest.mark.parametrize("panel_size", [2000, 8])
+@settings(max_examples=80)
+@given(spaces(max_n=40, weighted=True), tie_policies, objectives, st.integers(0, 40), seeds)
+def test_any_budget_gives_k_members_and_true_bounds(
+    panel_size, space, ties, objective, budget, seed
+):
+    k = min(1 + seed % 4, space.n_voters)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(panel, "_EVERYONE_UP_TO", panel_size)
+        outcome = sc.elect(space, "budgeted", k, seed, ties, budget=budget, objective=objective)
+    assert outcome.size == k
+    assert outcome.queries <= budget
+    low, high = outcome.cost_bounds
+    assert low <= sc.cost(space, outcome.committee, objective) <= high
+    assert np.isfinite(high) or budget < 4 * k
+
+
+@pytest.mark.parametrize(
+    "name", ["gaussian_mixture", "minorities", "heavy_tailed", "grid", "parties"]
+)
+@pytest.mark.parametrize("objective", ["median", "center", "means", "top:20"])
+def test_the_default_budget_comes_close_to_the_optimum(name, objective):
+    space = sc.generate(name, n=250, seed=7)
+    outcome = sc.elect(space, "budgeted", 4, objective=objective)
+    best = sc.optimum(space, 4, objective, effort=0.1).cost
+    assert (
+        sc.cost(space, outcome.committee, objective)
+        <= (1.05 if objective == "median" else 1.25) * best
+    )
+
+
+@pytest.mark.parametrize("name", ["hard_tree", "hard_bundles"])
+@pytest.mark.parametrize("per_seat", [4, 40])
+def test_the_ratio_does_not_grow_with_the_gap(name, per_seat):
+    for seed in range(6):
+        space = sc.generate(name, k=4, gap=1e12, seed=seed)
+        outcome = sc.elect(space, "budgeted", 4, budget=4 * per_seat)
+        assert sc.cost(space, outcome.committee) < space.n_voters
+
+
+@given(spaces(max_n=15), seeds, objectives)
+def test_nonsense_never_crashes_it(space, seed, objective):
+    rng, n = np.random.default_rng(seed), space.n_voters
+    order = [[i, *rng.permutation(np.delete(np.arange(n), i))] for i in range(n)]
+    for source in (space, sc.Preferences.from_rankings(order)):
+        outcome = sc.elect(
+            source, "budgeted", min(3, n), objective=objective, ask=lambda i, j: rng.integers(4)
+        )
+        assert outcome.size == min(3, n)
+
+
+def test_contradictions_and_noise_withdraw_the_bounds():
+    space = sc.generate("uniform", n=30)
+    table = space.distances()
+    for options, why in (
+        ({"ask": lambda i, j: 2 - table[i, j]}, "contradict"),
+        ({"ask": lambda i, j: table[i, j] ** 4}, "contradict"),  # the right order, but no metric
+        ({"answer_noise": 1e-9}, "noisy"),
+    ):
+        outcome = sc.elect(space, "budgeted", 3, **options)
+        assert outcome.cost_bounds is None
+        assert why in outcome.notes[0]

@@ -1,0 +1,141 @@
+import os
+import subprocess
+import sys
+from fractions import Fraction
+from itertools import permutations, product
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import socialclust as sc
+from tests.instances import messy_ballots, random_ballots
+
+COUNTS = ["stv", "stv_scottish", "stv_meek"]
+
+
+def stv_in_fractions(ballots, k, hare):
+    """The documented count, written for clarity. Returns each stage's totals and the winners."""
+    ranks, weights, m = ballots.positions().tolist(), ballots.weights.tolist(), ballots.n_candidates
+    valid = sum(w for w, length in zip(weights, ballots.n_ranked, strict=True) if length)
+    quota = Fraction(valid, k) if hare and valid else valid // (k + 1) + 1
+    piles, standing, elected, kept = {c: [] for c in range(m)}, set(range(m)), [], {}
+
+    def pass_on(ballot, value):
+        left = [c for c in standing if ranks[ballot][c] < ballots.n_ranked[ballot]]
+        best = [c for c in left if ranks[ballot][c] == min(ranks[ballot][d] for d in left)]
+        for c in best:
+            piles[c].append((ballot, value / len(best)))
+
+    for ballot, weight in enumerate(weights):
+        pass_on(ballot, Fraction(weight))
+    stages = []
+    while True:
+        totals = [kept.get(c, sum(value for _, value in piles[c])) for c in range(m)]
+        stages.append([float(total) for total in totals])
+        elected += sorted(c for c in standing if totals[c] >= quota)
+        standing -= set(elected)
+        if len(elected) >= k or len(elected) + len(standing) <= k:
+            return stages, sorted(elected if len(elected) >= k else [*elected, *standing])
+        if surpluses := [c for c in elected if totals[c] > quota]:
+            source = max(surpluses, key=lambda c: (totals[c], -c))
+            share, kept[source] = 1 - quota / totals[source], quota
+        else:
+            source = min(standing, key=lambda c: (totals[c], -c))
+            share, kept[source] = 1, 0
+            standing.remove(source)
+        for ballot, value in piles[source]:
+            pass_on(ballot, value * share)
+
+
+@settings(max_examples=400)
+@given(messy_ballots(max_m=7), st.booleans(), st.data())
+def test_stv_agrees_with_exact_fractions(ballots, hare, data):
+    k = data.draw(st.integers(1, ballots.n_candidates))
+    outcome = sc.elect(ballots, "stv", k, quota="hare" if hare else "droop")
+    stages, winners = stv_in_fractions(ballots, k, hare)
+    assert outcome.committee == winners
+    np.testing.assert_allclose([stage.totals for stage in outcome.stages], stages, atol=1e-9)
+    for stage in outcome.stages:
+        assert stage.totals.sum() + stage.exhausted == pytest.approx(ballots.n_voters)
+
+
+def test_scottish_counts_match_the_published_ones(corpus):
+    expected = pd.read_csv(corpus / "expected.csv", dtype={"official_winners": str})
+    wards = expected[expected["path"].str.startswith("blt/scotland/")].dropna(
+        subset="official_winners"
+    )
+    published = pd.read_csv(corpus / "blt/scotland_official_stages.csv").query(
+        "recount_agreement == 'exact'"
+    )
+    tables = dict(list(published.groupby("path")))
+    assert (len(wards), len(tables)) == (441, 227)
+    for ward in wards.itertuples():
+        outcome = sc.elect(sc.read(corpus / ward.path), "stv_scottish")
+        assert [c + 1 for c in outcome.committee] == list(map(int, ward.official_winners.split()))
+        if ward.path in tables:
+            table = tables[ward.path].sort_values("candidate")
+            theirs = (
+                table.filter(regex=r"^stage\d")
+                .dropna(axis=1, how="all")
+                .fillna(0)
+                .to_numpy(float)
+                .T
+            )
+            assert outcome.stages[0].quota == table["quota"].iloc[0]
+            # Some councils go on to a last transfer after the result is certain.
+            assert len(theirs) - 1 <= len(outcome.stages), ward.path
+            for stage, totals in zip(outcome.stages, theirs, strict=False):
+                np.testing.assert_allclose(
+                    stage.totals, totals, rtol=0, atol=1e-7, err_msg=ward.path
+                )
+
+
+def test_scottish_values_are_cut_and_ties_look_back():
+    ballots = sc.Ballots.from_rankings([[0, 1], [0, 2], [1], [2]], 3, [6, 1, 1, 2])
+    assert sc.elect(ballots, "stv_scottish", 2).stages[1].totals.tolist() == [4, 3.57142, 2.42857]
+    ballots = sc.Ballots.from_rankings([[0], [1], [2], [3, 1]], 4, [5, 2, 3, 1])
+    outcome = sc.elect(ballots, "stv_scottish", 1)
+    assert ([s.source for s in outcome.stages[:3]], outcome.tie_decided) == ([None, 3, 1], False)
+
+
+def test_meek_elects_the_published_winners(corpus):
+    assert sc.elect(sc.read(corpus / "blt/other/solid_cg_2023.blt"), "stv_meek").committee == [
+        1,
+        3,
+        4,
+    ]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_meek_tie_counts_as_all_its_orders(seed):
+    tied = random_ballots(seed, n=8, m=4, ties=True, truncated=True, most_weight=999)
+    rankings, weights = [], []
+    for ranking, weight in zip(tied.rankings(), tied.weights, strict=True):
+        orders = list(product(*(permutations(e if isinstance(e, set) else [e]) for e in ranking)))
+        rankings += [[c for group in order for c in group] for order in orders]
+        weights += [weight / len(orders)] * len(orders)
+    ours, spelled_out = (
+        sc.elect(b, "stv_meek", 2) for b in (tied, sc.Ballots.from_rankings(rankings, 4, weights))
+    )
+    for stage, other in zip(ours.stages, spelled_out.stages, strict=True):
+        np.testing.assert_allclose(stage.totals, other.totals, atol=1e-6)
+
+
+@pytest.mark.parametrize("rule", COUNTS)
+def test_a_tie_at_exclusion_does_not_depend_on_hash_seeds(rule):
+    code = (
+        "import socialclust as sc;"
+        "b = sc.Ballots.from_rankings([[c, (c + 1) % 6] for c in range(6)], names='a b c d e f'.split());"
+        f"print([sc.elect(b, '{rule}', 2, seed, tie_break='lot').names for seed in range(8)])"
+    )
+    first, second = (
+        subprocess.check_output(
+            [sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": seed}
+        )
+        for seed in "12"
+    )
+    assert first == second
+    assert len(set(first.split(b"], ["))) > 3
