@@ -93,7 +93,11 @@ def swap():
         for seed in range(21):
             table, ones = sc.generate(name, n=5000, seed=seed).distances(), np.ones(5000)
             ours, members = once(swap_search, table, ones, 10, np.random.default_rng(seed))
-            theirs, result = once(kmedoids.fasterpam, table, 10, random_state=seed)
+            # The peer gets the faster of its two thread settings.
+            theirs, result = min(
+                (once(kmedoids.fasterpam, table, 10, random_state=seed, n_cpu=n) for n in (1, -1)),
+                key=lambda timed: timed[0],
+            )
             runs.append((ours, theirs, total_cost(table, ones, members), result.loss))
         ours, theirs, cost, peer_cost = np.mean(runs[1:], axis=0)
         row(name, ours, theirs, f"{cost / peer_cost:.4f}")

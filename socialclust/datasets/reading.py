@@ -62,7 +62,11 @@ def _read(origin: Path | pd.DataFrame, format: str | None, options: dict[str, An
 
 def _detect(source: Source, options: set[str]) -> Reader:
     readers = sorted(READERS, key=lambda reader: reader.order)
-    implied = [reader for reader in readers if options <= reader.parameters.keys()]
+    implied = [
+        reader
+        for reader in readers
+        if reader.order >= VALUES and options <= reader.parameters.keys()
+    ]
     for reader in readers:
         # An option that only one format has says more than the cell values do.
         if len(implied) == 1 and reader.order >= VALUES:

@@ -46,7 +46,7 @@ def test_listings(cli, tmp_path, command, shown):
     [
         ("elect trees.blt --rule stv -k 0", "at least 1"),
         ("elect trees.blt --rule stv -k 9", "only 4 candidates"),
-        ("elect trees.blt --rule stv -k two", "two"),
+        ("elect trees.blt --rule stv -k two", "'-k'"),
         ("elect trees.blt --rule stw", "did you mean 'stv'"),
         ("elect trees.blt --rule stv -p quota", "NAME=VALUE"),
         ("elect trees.blt --rule stv --budget 5", "unknown parameter 'budget'"),

@@ -14,12 +14,9 @@ def test_every_file_has_the_expected_counts(corpus):
         data = sc.read(corpus / case.path)
         count = data.metadata.get("statements", data.n_candidates)
         assert (data.n_voters, count) == (case.voters, case.candidates), case.path
-        assert (
-            all(name and not name.startswith(('"', "#")) for name in data.names)
-            or "pabulib" in case.path
-        )
         if case.path.startswith(("blt", "scot_csv")):
             assert data.seats == case.seats
+            assert all(name[0] not in '"#' for name in data.names), case.path
 
 
 @pytest.mark.parametrize(

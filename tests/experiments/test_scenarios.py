@@ -166,10 +166,10 @@ def test_real_elections_names_catalogue_entries():
 
 def test_version_one_samples_still_open(frozen, tmp_path):
     stored = sc.load_results(frozen / "results_v1")
-    assert (len(stored), stored.attrs["scenario"]["name"]) == (48, "frozen")
+    assert (len(stored), stored.attrs["scenario"]["name"]) == (24, "frozen")
     assert stored["ratio"].min() >= 1
     plan = make_plan(frozen / "scenario_v1.toml")
-    assert (plan.n_rows, plan.metadata()["identity"]) == (48, stored.attrs["identity"])
+    assert (plan.n_rows, plan.metadata()["identity"]) == (24, stored.attrs["identity"])
     partial = sc.load_results(shutil.copytree(frozen / "journal_v1", tmp_path / "j"), partial=True)
-    pd.testing.assert_frame_equal(timeless(partial), timeless(stored[:24]))
+    pd.testing.assert_frame_equal(timeless(partial), timeless(stored[:12]))
     assert sc.report(shutil.copytree(frozen / "results_v1", tmp_path / "r")).stat().st_size > 0

@@ -117,6 +117,8 @@ def _names_and_title(source: Source, lines: list[str], count: int) -> dict[str, 
             f"there are {len(entries)} line(s); the file is cut short, or needs a title line"
         )
     source.note(len(entries) - count - 1, "ignored {} line(s) after the title")
+    if not entries[count].endswith('"'):
+        source.note_if_unfinished()
     people = [_name_and_party(entry) for entry in entries[:count]]
     parties = [party for _, party in people]
     return {
@@ -186,5 +188,7 @@ def read_scot_csv(source: Source) -> Ballots:
     check_total("candidates", tally.n_candidates, len(people))
     if title is None:
         raise InputError("the last row, with the ward's name, is missing; the file is cut short")
+    if not source.text.rstrip().endswith('",'):
+        source.note_if_unfinished()
     names, parties = zip(*(people[index][:2] for index in sorted(people)), strict=True)
     return tally.ballots(names=names, attributes={"party": parties}, seats=seats, title=title)

@@ -1,0 +1,149 @@
+"""Quality and scale of the rules that ask questions.
+
+Parts: budgeted, budgeted_large, gaps, rings, million. `budgeted` was designed on seeds 100 to 102
+of seven generated families and on five real files; the seeds here, from 0, are others.
+"""
+
+import subprocess
+import sys
+
+import numpy as np
+from harness import corpus, header, peak_megabytes, row, run_parts, warm
+
+import socialclust as sc
+from socialclust.spaces.registry import GENERATORS
+
+POPULATIONS = [generator.name for generator in GENERATORS if "dim" in generator.parameters]
+SEEDS = range(20)
+SEATS = (3, 5, 10)
+REAL = ["voteview/H116_members.csv", "voteview/S116_members.csv", "voteview/S116_votes.csv"]
+REAL += [
+    f"polis/{name}/participants-votes.csv"
+    for name in ("brexit-consensus", "15-per-hour-seattle", "vtaiwan.uberx")
+]
+
+
+def budget_ratios(spaces, k, effort):
+    """For each seed, the ratios at 40k and 20k questions. Our own committees count as known."""
+    ratios, best = [], {}
+    for seed, space in enumerate(spaces):
+        costs = [
+            sc.cost(space, sc.elect(space, "budgeted", k, seed, budget=m * k).committee)
+            for m in (40, 20)
+        ]
+        if id(space) not in best:
+            best[id(space)] = sc.optimum(space, k, time_limit=None, effort=effort).cost
+        ratios.append(np.array(costs) / min(best[id(space)], *costs))
+    return np.array(ratios)
+
+
+def quality_row(name, cells):
+    """The worst of the cells' means, and the worst single ratio."""
+    means = np.array([cell.mean(axis=0) for cell in cells]).max(axis=0)
+    row(
+        name, f"{means[0]:.4f}", f"{max(cell[:, 0].max() for cell in cells):.4f}", f"{means[1]:.4f}"
+    )
+
+
+def quality_header(title):
+    header(title, "40k: highest mean", "40k: worst", "20k: highest mean")
+
+
+def budgeted():
+    quality_header("k = 3, 5, 10; 20 seeds each")
+    for name in POPULATIONS:
+        spaces = [sc.generate(name, n=1000, seed=seed) for seed in SEEDS]
+        quality_row(f"{name}, n = 1,000", [budget_ratios(spaces, k, 0.5) for k in SEATS])
+    for path in REAL:
+        space = sc.read(corpus() / path)
+        quality_row(path.split("/")[1], [budget_ratios([space] * len(SEEDS), k, 20) for k in SEATS])
+    graphs = [sc.read(path) for path in sorted((corpus() / "orlib").glob("pmed*.txt"))]
+    small = [graph for graph in graphs if graph.metadata["seats"] <= 10]
+    cells = [budget_ratios([graph] * len(SEEDS), graph.metadata["seats"], 20) for graph in small]
+    quality_row(f"{len(small)} OR-Library graphs with k <= 10", cells)
+
+
+def budgeted_large():
+    quality_header("n = 100,000; k = 3, 5, 10; 20 seeds each")
+    for name in POPULATIONS:
+        spaces = [sc.generate(name, n=100_000, seed=seed) for seed in SEEDS]
+        quality_row(name, [budget_ratios(spaces, k, 1.0) for k in SEATS])
+
+
+def gaps():
+    sizes = (1e3, 1e6, 1e12)
+    header("budgeted, k = 5, worst of 20 seeds", *(f"gap {gap:g}" for gap in sizes))
+    for name, options in (("hard_tree", {}), ("hard_bundles", {"bundles": 3})):
+        draws = [
+            [sc.generate(name, k=5, gap=gap, seed=seed, **options) for seed in SEEDS]
+            for gap in sizes
+        ]
+        row(name, *(f"{budget_ratios(spaces, 5, 1.0)[:, 0].max():.4f}" for spaces in draws))
+
+
+def in_own_process(rule, n, k):
+    """The questions asked and the peak memory, of a process that does nothing else."""
+    command = [sys.executable, __file__, "--one", rule, str(n), str(k)]
+    return [int(word) for word in subprocess.check_output(command).split()]
+
+
+def one(rule, n, k):
+    options = {"opening_cost": 5.0} if rule == "meyerson" else {"k": int(k)}
+    outcome = sc.elect(sc.generate("uniform", n=int(n)), rule, **options)
+    print(outcome.queries, round(peak_megabytes()))
+
+
+def rings():
+    header("ring_queries, k = 5", "mean ratio, n = 2,000, 20 seeds", "questions, n = 100,000")
+    for name in POPULATIONS:
+        ratios = []
+        for seed in SEEDS:
+            space = sc.generate(name, n=2000, seed=seed)
+            cost = sc.cost(space, sc.elect(space, "ring_queries", 5, seed).committee)
+            ratios.append(cost / sc.optimum(space, 5, effort=0.5).cost)
+        row(
+            name,
+            f"{np.mean(ratios):.3f}",
+            sc.elect(sc.generate(name, n=100_000), "ring_queries", 5).queries,
+        )
+    header("100,000 agents", "questions", "peak MB")
+    for rule in ("ring_queries", "meyerson"):
+        row(rule, *in_own_process(rule, 100_000, 5))
+
+
+def numpy_traversal(points, k):
+    gaps, far = np.full(len(points), np.inf), 0
+    for _ in range(k):
+        gaps = np.minimum(gaps, np.linalg.norm(points - points[far], axis=1))
+        far = gaps.argmax()
+
+
+def million():
+    big, small = (sc.generate("uniform", n=n) for n in (1_000_000, 100_000))
+    baseline = warm(numpy_traversal, big.voter_points, 20)[0]
+    header(
+        "1,000,000 points, k = 20", "seconds", "/ NumPy traversal", "/ 100,000 points", "peak MB"
+    )
+    row(
+        "NumPy traversal",
+        baseline,
+        1,
+        baseline / warm(numpy_traversal, small.voter_points, 20)[0],
+        "",
+    )
+    for rule in ("farthest_first", "farthest_first_lazy", "ring_queries", "budgeted"):
+        seconds, tenth = (warm(sc.elect, space, rule, 20)[0] for space in (big, small))
+        row(
+            rule,
+            seconds,
+            seconds / baseline,
+            seconds / tenth,
+            in_own_process(rule, 1_000_000, 20)[1],
+        )
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--one"]:
+        one(*sys.argv[2:])
+    else:
+        run_parts(million, rings, gaps, budgeted, budgeted_large)
