@@ -40,10 +40,12 @@ def textbook(distances, k, objective):
     )
 
 
-def against_textbook(objective):
+def against_textbook(objective, most_vertices):
     header("instance", "published", objective, "proven", "seconds", "MILP seconds", "times faster")
     speedups = []
-    for case in pd.read_csv(corpus() / "orlib/optima.csv").itertuples():
+    for case in (
+        pd.read_csv(corpus() / "orlib/optima.csv").query(f"n <= {most_vertices}").itertuples()
+    ):
         space = sc.read(corpus() / f"orlib/{case.instance}.txt")
         sc.optimum(space, 2, objective)
         seconds, best = once(sc.optimum, space, case.p, objective)
@@ -63,11 +65,12 @@ def against_textbook(objective):
 
 
 def orlib_median():
-    against_textbook("median")
+    against_textbook("median", 900)
 
 
 def orlib_center():
-    against_textbook("center")
+    """Only the five smallest graphs: the baseline already runs into its cap on them."""
+    against_textbook("center", 200)
 
 
 def tsplib():

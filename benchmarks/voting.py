@@ -69,7 +69,7 @@ def agreement():
     """200 seeded profiles of weighted voters. Weights make ties rare, as peers break them otherwise."""
     peers = {
         "sntv": lambda p, k: votekit.SNTV(p, k, tiebreak="random"),
-        "bloc": lambda p, k: votekit.BlocPlurality(p, k, tiebreak="random"),
+        "bloc": lambda p, k: votekit.Borda(p, k, score_vector=[1] * k, tiebreak="random"),
         "k_borda": lambda p, k: votekit.Borda(p, k, tiebreak="random"),
         "stv": lambda p, k: votekit.STV(p, k, tiebreak="random"),
     }

@@ -18,7 +18,7 @@ class Distances(Protocol):
     @property
     def shape(self) -> tuple[int, int]: ...
 
-    def block(self, rows: Ints | None, columns: Ints | None) -> Floats:
+    def block(self, rows: Ints | slice | None, columns: Ints | None) -> Floats:
         """Every row against every column. None stands for all of them."""
 
     def pairs(self, rows: Ints, columns: Ints) -> Floats:
@@ -35,8 +35,8 @@ class Table:
     def shape(self) -> tuple[int, int]:
         return self.values.shape[0], self.values.shape[1]
 
-    def block(self, rows: Ints | None, columns: Ints | None) -> Floats:
-        if rows is not None and columns is not None:
+    def block(self, rows: Ints | slice | None, columns: Ints | None) -> Floats:
+        if isinstance(rows, np.ndarray) and columns is not None:
             return self.values[np.ix_(rows, columns)].astype(np.float64, copy=False)
         part = self.values if rows is None else self.values[rows]
         return np.array(part if columns is None else part[:, columns], np.float64, order="C")
@@ -56,7 +56,7 @@ class Columns:
     def shape(self) -> tuple[int, int]:
         return self.whole.shape[0], self.kept.size
 
-    def block(self, rows: Ints | None, columns: Ints | None) -> Floats:
+    def block(self, rows: Ints | slice | None, columns: Ints | None) -> Floats:
         return self.whole.block(rows, self.kept if columns is None else self.kept[columns])
 
     def pairs(self, rows: Ints, columns: Ints) -> Floats:

@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numba import njit
 
 from socialclust import checks
-from socialclust.arrays import Ints, frozen
+from socialclust.arrays import Floats, Ints, frozen, row_blocks
 from socialclust.preferences.rankings import Preferences
+
+_TEMPORARIES = 8  # a pass works on blocks of agents that fit in cache with this many arrays
 
 
 class Clusters:
@@ -31,21 +34,22 @@ class Clusters:
         centre = int(checks.indices([centre], self._labels.size, "centre")[0])
         if self._labels[centre] == centre:
             return
-        keys = self._preferences._column(centre)
-        moves = keys < self.__best_keys
-        tied = np.flatnonzero(keys == self.__best_keys)
-        if tied.size:
-            newcomer = np.full(tied.size, centre)
-            moves[tied] = self._preferences._wins_tie(tied, newcomer, self._labels[tied])
-        moves[list(pinned)] = False
-        movers = np.flatnonzero(moves)
-        self._labels[movers] = centre
-        self.__best_keys[movers] = keys[movers]
+        stay = np.array(pinned, np.intp)
+        kept = self._labels[stay], self.__best_keys[stay]
+        for part in row_blocks(self._labels.size, _TEMPORARIES):
+            labels, best = self._labels[part], self.__best_keys[part]
+            keys = self._preferences._column(part, centre)
+            movers = np.flatnonzero(keys <= best)
+            tied = keys[movers] == best[movers]
+            if tied.any():
+                agents, newcomer = movers[tied], np.full(np.count_nonzero(tied), centre)
+                tied[tied] = ~self._preferences._wins_tie(
+                    agents + part.start, newcomer, labels[agents]
+                )
+                movers = movers[~tied]
+            labels[movers], best[movers] = centre, keys[movers]
+        self._labels[stay], self.__best_keys[stay] = kept
         self.centres.append(centre)
-
-    def members(self, centre: int) -> Ints:
-        """The agents of one cluster, its centre among them, by index."""
-        return np.flatnonzero(self._labels == centre)
 
     def all_members(self) -> dict[int, Ints]:
         """The agents of every cluster, in one sort rather than a pass for each."""
@@ -59,6 +63,25 @@ class Clusters:
         # Clusters only shrink, so the answer stands for as long as that agent stays.
         known = self._farthest.get(centre)
         if known is None or self._labels[known] != centre:
-            known = self._preferences.farthest(centre, self.members(centre))
+            known = self._preferences.farthest(centre, self._outermost(centre))
             self._farthest[centre] = known
         return known
+
+    def _outermost(self, centre: int) -> Ints:
+        """Some members of a cluster, its farthest among them."""
+        if not self._preferences._mutual:
+            return np.flatnonzero(self._labels == centre)
+        # Each member's key for the centre is then the centre's key for it, and is at hand.
+        return _largest_keys(self._labels, self.__best_keys, centre)
+
+
+@njit(cache=True)
+def _largest_keys(labels: Ints, keys: Floats, centre: int) -> Ints:
+    largest, found = -np.inf, [centre]
+    for agent in range(len(labels)):
+        if (keys[agent] >= largest) & (labels[agent] == centre):
+            if keys[agent] > largest:
+                largest = keys[agent]
+                found.clear()
+            found.append(agent)
+    return np.array(found)

@@ -26,8 +26,12 @@ class Noisy:
     def shape(self) -> tuple[int, int]:
         return self.truth.shape
 
-    def block(self, rows: Ints | None, columns: Ints | None) -> Floats:
-        agents = np.arange(self.shape[0]) if rows is None else rows
+    def block(self, rows: Ints | slice | None, columns: Ints | None) -> Floats:
+        agents = (
+            rows
+            if isinstance(rows, np.ndarray)
+            else np.arange(*(rows or slice(None)).indices(self.shape[0]))
+        )
         targets = np.arange(self.shape[1]) if columns is None else columns
         return self.truth.block(rows, columns) * self._errors(agents[:, None], targets[None, :])
 

@@ -34,6 +34,7 @@ class Preferences(Described):
         peers: bool,
         ties: TieOrder,
         tolerance: float = 0.0,
+        mutual: bool = False,
         names: list[str] | None = None,
     ) -> None:
         self.n_agents, self.n_targets = keys.shape
@@ -41,6 +42,7 @@ class Preferences(Described):
         self.is_peer = peers
         self.names = names
         self.notes, self.metadata = [], {}
+        self._mutual = mutual  # two peers have the same key for each other
         self.__keys = keys
         self.__ties = ties
         self.__tolerance = tolerance
@@ -190,11 +192,12 @@ class Preferences(Described):
             np.putmask(keys, agents[:, None] == targets[None, :], -np.inf)
         return keys
 
-    def _column(self, target: int) -> Floats:
+    def _column(self, agents: slice, target: int) -> Floats:
+        rows = agents if self.__rows is None else self.__rows[agents]
         column = np.array([target if self.__columns is None else self.__columns[target]])
-        keys = self.__keys.block(self.__rows, column)[:, 0]
-        if self.is_peer:
-            keys[target] = -np.inf
+        keys = self.__keys.block(rows, column)[:, 0]
+        if self.is_peer and agents.start <= target < agents.stop:
+            keys[target - agents.start] = -np.inf
         return keys
 
     def _pairs(self, agents: Ints, targets: Ints) -> Floats:

@@ -63,8 +63,11 @@ class PointDistances:
         self._targets = self._agents if targets is agents else frozen(prepare(targets))
         self._measure = METRICS.index(metric), unit, ROUNDINGS.index(rounding)
 
-    def block(self, rows: Ints | None, columns: Ints | None) -> Floats:
-        agents = self._agents if rows is None else frozen(self._agents.take(rows, axis=0))
+    def block(self, rows: Ints | slice | None, columns: Ints | None) -> Floats:
+        if isinstance(rows, np.ndarray):
+            agents = frozen(self._agents.take(rows, axis=0))
+        else:
+            agents = self._agents[rows or slice(None)]
         targets = self._targets if columns is None else frozen(self._targets.take(columns, axis=0))
         out = np.empty((len(agents), len(targets)))
         if len(targets) == 1:

@@ -275,7 +275,13 @@ class Space(Described):
             keys, tolerance = Table(frozen(inverse_rows(self._fixed_rankings))), 0.0
         names = self._voter_names if of_voters else self._names
         return Preferences(
-            keys, self.weights, peers=of_voters, ties=ties, tolerance=tolerance, names=names
+            keys,
+            self.weights,
+            peers=of_voters,
+            ties=ties,
+            tolerance=tolerance,
+            mutual=keys is self._geometry.to_voters,
+            names=names,
         )
 
     def _approvals_within(

@@ -17,7 +17,7 @@ def test_brackets_always_hold_the_true_distances(space, ties, seed):
     brackets = Brackets(space.preferences(ties, seed=seed).positions())
     for i, j in np.random.default_rng(seed).integers(space.n_voters, size=(8, 2)):
         brackets.record(i, j, table[i, j])
-        low, high = brackets.by_agent(brackets.low), brackets.by_agent(brackets.high)
+        low, high = brackets.between(*np.indices(table.shape))
         assert brackets.consistent
         assert (low <= table).all()
         assert (table <= high).all()

@@ -18,9 +18,8 @@ class Brackets:
 
     def __init__(self, positions: Ints) -> None:
         self.positions, self.order = positions, inverse_rows(positions)
-        self.rows = np.arange(len(positions))[:, None]
         # Where the same pair stands in the other agent's ranking.
-        self.mirror = positions[self.order, self.rows]
+        self.mirror = positions[self.order, np.arange(len(positions))[:, None]]
         self.low, self.high = np.zeros(positions.shape), np.full(positions.shape, np.inf)
         self.high[:, 0] = 0.0
         self.answers: list[tuple[int, int, float]] = []
@@ -38,10 +37,6 @@ class Brackets:
     def between(self, agents: Ints, others: Ints) -> tuple[Floats, Floats]:
         places = self.positions[agents, others]
         return self.low[agents, places], self.high[agents, places]
-
-    def by_agent(self, along_rankings: Floats) -> Floats:
-        """A table stored along the rankings, with its columns in agent order."""
-        return np.take_along_axis(along_rankings, self.positions, axis=1)
 
 
 @njit(cache=True)

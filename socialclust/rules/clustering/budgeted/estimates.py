@@ -13,13 +13,13 @@ def estimated_distances(brackets: Brackets, optimism: float = 0.0) -> Floats:
     if not brackets.consistent or not brackets.answers:
         return _from_anchors(brackets)
     largest = max(distance for _, _, distance in brackets.answers)
-    guess = _within_brackets(brackets.low, brackets.high, 1.5 * largest, optimism)
-    table = brackets.by_agent(guess)
-    return (table + table.T) / 2
+    return _within_brackets(brackets.low, brackets.high, brackets.order, 1.5 * largest, optimism)
 
 
 @njit(cache=True)
-def _within_brackets(low: Floats, high: Floats, ceiling: float, optimism: float) -> Floats:
+def _within_brackets(
+    low: Floats, high: Floats, order: Ints, ceiling: float, optimism: float
+) -> Floats:
     """Spread each run of agents who share a bracket evenly across it."""
     guess = np.zeros(low.shape)
     for row in range(len(low)):
@@ -30,8 +30,14 @@ def _within_brackets(low: Floats, high: Floats, ceiling: float, optimism: float)
                 stop += 1
             width = (min(top, ceiling) - bottom) * (1 - optimism)
             for at in range(start, stop):
-                guess[row, at] = bottom + width * (at - start + 1) / (stop - start + 1)
+                guess[row, order[row, at]] = bottom + width * (at - start + 1) / (stop - start + 1)
             start = stop
+    for first in range(
+        0, len(guess), 32
+    ):  # average each pair's two views, in strips that stay in cache
+        for other in range(first, len(guess)):
+            for row in range(first, min(first + 32, other)):
+                guess[row, other] = guess[other, row] = (guess[row, other] + guess[other, row]) / 2
     return guess
 
 

@@ -11,7 +11,9 @@ _EVEN_SHARE = 0.6
 
 
 def panel_size(n_agents: int, k: int) -> int:
-    return min(n_agents, max(_EVERYONE_UP_TO, 4 * k))
+    if n_agents <= _EVERYONE_UP_TO:
+        return n_agents
+    return min(n_agents, max(min(_EVERYONE_UP_TO, 800 + 60 * k), 4 * k))
 
 
 def draw_panel(

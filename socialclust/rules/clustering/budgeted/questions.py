@@ -29,7 +29,7 @@ def next_question(
     if brackets.consistent:
         low, high = brackets.between(members, agents)
         width = np.where(
-            np.isfinite(high), high - low, np.maximum(2 * guess, table.max() * 1e-9 + 1e-300)
+            np.isfinite(high), high - low, np.maximum(2 * guess, guess.max() * 1e-9 + 1e-300)
         )
         keys: tuple[np.ndarray, ...] = (members, low, high)
     else:
@@ -44,7 +44,7 @@ def next_question(
         np.any([np.append(True, key[along][1:] != key[along][:-1]) for key in keys], axis=0)
     )
     worst = int(np.add.reduceat(doubt[along], starts).argmax())
-    run = np.split(along, starts[1:])[worst]
+    run = along[starts[worst] : np.append(starts, along.size)[worst + 1]]
     halves = np.cumsum(doubt[run])
     middle = run[halves.searchsorted(halves[-1] / 2)]
     return int(agents[middle]), int(members[middle])
@@ -72,7 +72,7 @@ def _gaps_between_answers(
         knots = np.array(sorted({0, *known.get(member, ())}))
         levels = np.sort(table[member])[np.append(knots, size - 1)] + np.append(
             knots, size
-        ) * 1e-12 * (table.max() or 1)
+        ) * 1e-12 * (table[member].max() or 1)
         gap[mine] = knots.searchsorted(places[mine], "right") - 1
         width[mine] = np.where(np.isin(places[mine], knots), 0.0, np.diff(levels)[gap[mine]])
     return width, gap
