@@ -96,7 +96,8 @@ def memory():
     for rows in (10_000, 1_000_000):
         scenario = f"trials = {rows // 250}\nk = 2\nobjectives = {objectives}\n"
         scenario += f"rules = [{{name = 'gonzalez', start = {list(range(5))}}}]\n"
-        scenario += f"answer_noise = {[n / 10 for n in range(10)]}\nsources = [{{generator = 'uniform', n = 8}}]"
+        scenario += f"answer_noise = {[n / 10 for n in range(10)]}\n"
+        scenario += "sources = [{generator = 'uniform', n = 8}]"
         with TemporaryDirectory() as folder:
             runner, worker = peak_of(command(folder, scenario, "--no-report", "--jobs", "2"))
             assert len(sc.load_results(f"{folder}/out")) == rows

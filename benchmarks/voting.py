@@ -66,7 +66,7 @@ def capped(function):
 
 
 def agreement():
-    """200 seeded profiles of weighted voters. Weights make ties rare, as peers break them otherwise."""
+    """200 seeded profiles. Weights keep ties rare for VoteKit, which draws lots for them."""
     peers = {
         "sntv": lambda p, k: votekit.SNTV(p, k, tiebreak="random"),
         "bloc": lambda p, k: votekit.Borda(p, k, score_vector=[1] * k, tiebreak="random"),

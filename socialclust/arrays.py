@@ -25,3 +25,8 @@ def frozen(array: _Array) -> _Array:
     """Mark an array read-only, so that sharing it between rules is safe."""
     array.flags.writeable = False
     return array
+
+
+def group_sums(groups: Ints, values: np.ndarray, n_groups: int = 0) -> Floats:
+    """The sum of the values in each group, for at least `n_groups` groups."""
+    return np.bincount(groups, values, n_groups).astype(np.float64, copy=False)

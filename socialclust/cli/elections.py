@@ -123,9 +123,7 @@ def _show_stages(outcome: "Outcome", names: list[str]) -> None:
         say(f"stage {number}: {stage.action}{source}{elected}")
     say()
     if len(stages) > _MOST_COLUMNS:
-        say(
-            f"final quota {votes(stages[-1].quota)}; --json has the totals of all {len(stages)} stages"
-        )
+        say(f"final quota {votes(stages[-1].quota)}; --json has every stage's totals")
         return
     for first in range(0, len(stages), 4):
         part = stages[first : first + 4]
@@ -184,7 +182,8 @@ def _show_comparison(objective: str, rows: Any) -> None:
     for first in ran.dropna(subset="best_cost").head(1).itertuples():
         best = f"the proven optimum, {first.best_cost:.6g}"
         if not first.proven:
-            best = f"the best known, {first.best_cost:.6g} (not proven; lower bound {first.lower_bound:.6g})"
+            best = f"the best known, {first.best_cost:.6g}"
+            best += f" (not proven; lower bound {first.lower_bound:.6g})"
         say(f"k = {first.k}: ratio of {objective} cost to {best}")
         if first.fit:
             say(f"Every cost is an estimate from {first.fit}.")

@@ -28,7 +28,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 def settings(pairs: list[str] | None, parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """NAME=VALUE pairs. A value is a number, true, false or a list where its parameter takes one."""
+    """NAME=VALUE pairs. A value is read as JSON where its parameter takes that."""
     values: dict[str, Any] = {}
     for pair in pairs or []:
         name, equals, text = pair.partition("=")

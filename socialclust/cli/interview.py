@@ -68,9 +68,7 @@ class Interview:
                 text = "?"
             if not text:
                 tell("")
-                tell(
-                    f"stopped; {len(self._file.answers)} answer(s) are in {self._file.path}, and the same command resumes"
-                )
+                tell(f"stopped; {self._file.path} has every answer, and the same command resumes")
                 raise typer.Exit(130)
             # 1,200 could be either of two numbers, so only other commas are decimal marks.
             if re.fullmatch(

@@ -148,7 +148,8 @@ def _show_results(path: Path) -> int:
     for mark, meaning in MARKS.items():
         if table["marks"].str.contains(mark).any():
             say(f"{mark}: {meaning}")
-    failed, reasons = 0, {}
+    failed = 0
+    reasons: dict[tuple[str, str], str] = {}
     for batch in batches(path, ["status", "rule", "message"]):
         failed += int((batch["status"] == "error").sum())
         for row in batch[batch["status"] != "ok"].drop_duplicates(["status", "rule"]).itertuples():

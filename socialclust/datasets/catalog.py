@@ -32,7 +32,7 @@ class Dataset(BaseModel):
 
 def catalog() -> dict[str, Dataset]:
     """The bundled catalogue, and the entries of the file that SOCIALCLUST_CATALOG names."""
-    datasets = {}
+    datasets: dict[str, Dataset] = {}
     for path in filter(
         None, [bundled_folder("data") / "catalog.toml", os.getenv("SOCIALCLUST_CATALOG")]
     ):

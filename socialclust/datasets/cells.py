@@ -44,7 +44,7 @@ def delimited_rows(text: str, delimiter: str | None, *, strict: bool = True) -> 
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(
-            f"line {line}: {error}; close the quotation marks, or check that the file is not cut short"
+            f"line {line}: {error}; close the quotation marks, as the file may be cut short"
         ) from None
     return rows
 

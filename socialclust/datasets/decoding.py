@@ -36,7 +36,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
         raise InputError(f"there is no encoding {encoding!r}; try 'utf-8' or 'cp1252'") from None
     except UnicodeError as error:
         at = getattr(error, "start", 0)
-        if chosen or "unexpected end" in str(error) or not data[:at].isascii():
+        if chosen or "unexpected end" in str(error) or _mostly_utf8(data):
             line = data[:at].count(b"\n") + 1
             raise InputError(
                 f"line {line} is not valid {chosen or 'utf-8'}; the file is damaged or cut short, "
@@ -48,6 +48,12 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
         raise InputError("the file is not text; save it as CSV, or set encoding=")
     text = re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "").replace("\u200b", "")
     return unicodedata.normalize("NFC", text.replace("\xa0", " ").rstrip("\x1a")), note
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken >= broken
 
 
 def _marked_encoding(data: bytes) -> str | None:

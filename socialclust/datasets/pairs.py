@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
+from scipy.spatial.distance import cdist
 
-from socialclust.arrays import Bools, Floats, Ints, row_blocks
+from socialclust.arrays import Bools, Floats, Ints, group_sums, row_blocks
 from socialclust.datasets.size_limits import within_limit
 from socialclust.preferences.ballots import Ballots
 
@@ -49,10 +50,8 @@ class Pairs:
 
     def share_reproduced(self, voters: Floats, candidates: Floats) -> float:
         """The weighted share of pairs whose winner is strictly nearer. NaN if there are none."""
-        distances = sum(
-            (voters[:, None, a] - candidates[None, :, a]) ** 2 for a in range(voters.shape[1])
-        )
-        agree = distances[self.voters, self.winners] < distances[self.voters, self.losers]  # type: ignore[index]
+        distances = cdist(voters, candidates)
+        agree = distances[self.voters, self.winners] < distances[self.voters, self.losers]
         weights = self.ballot_weights[self.voters]
         return float(weights[agree].sum() / weights.sum()) if weights.size else np.nan
 
@@ -60,7 +59,7 @@ class Pairs:
         """How many voters put each row's candidate above each column's."""
         count = self.n_candidates
         cells = self.winners.astype(np.int64) * count + self.losers
-        return np.bincount(cells, self.ballot_weights[self.voters], count**2).reshape(count, count)
+        return group_sums(cells, self.ballot_weights[self.voters], count**2).reshape(count, count)
 
     def common_order_share(self) -> float:
         """The share that one order reproduces: the best that moving single candidates finds."""

@@ -59,7 +59,11 @@ def _plain(value: Any) -> Any:
 
 
 def _parts(data: Data) -> dict[str, Any]:
-    shared = {"weights": data.weights, "metadata": data.metadata, "notes": data.notes}
+    shared: dict[str, Any] = {
+        "weights": data.weights,
+        "metadata": data.metadata,
+        "notes": data.notes,
+    }
     if isinstance(data, Preferences):
         if not data.is_peer:
             raise NotApplicable("only peers' Preferences can be stored; store their .ballots()")

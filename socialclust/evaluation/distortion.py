@@ -162,7 +162,7 @@ def _worst_point(
             free = cone.minimise(unweighted, cost_of(members, voting * 1.0))
             if free is not None and unweighted @ free < 1e-9:
                 free[theirs > 0] = 0.0
-                stretch = max(factor * (1 + 1e-9) * (theirs @ plain) / (own @ free), 1.0)
+                stretch = max(float(factor * (1 + 1e-9) * (theirs @ plain) / (own @ free)), 1.0)
                 point = plain + stretch * free
                 return math.inf, point * (cone.unit / point[-1] if answered else 1.0), list(choice)
         if theirs @ point > 0 and own @ point > value * (theirs @ point):

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csr_array, vstack
 
-from socialclust.arrays import Floats, Ints
+from socialclust.arrays import Floats, Ints, group_sums
 from socialclust.errors import SocialClustError
 from socialclust.preferences.oracle import Query
 
@@ -82,7 +82,7 @@ class MetricCone:
 
     def cost_of(self, favourites: Ints, weights: Floats) -> Floats:
         """The k-median cost as a linear function, given each voter's favourite member."""
-        return np.bincount(self.variable[self.voters, favourites], weights, self.size)
+        return group_sums(self.variable[self.voters, favourites], weights, self.size)
 
     def minimise(self, cost: Floats, held_at_one: Floats) -> Floats | None:
         """A point of the cone with the least cost, among those where `held_at_one` is 1."""

@@ -22,7 +22,7 @@ _WAIT_FOR_WORKERS_SECONDS = 60
 def _labels(plan: Plan, task: Task) -> Row:
     origin = plan.origins[task.origin]
     source = {"source": origin.name, "source_params": canonical_json(origin.parameters)}
-    return source | {"trial": task.trial, "seed": task.seed}
+    return source | {"trial": task.trial, "seed": task.seed, "generated": origin.space is None}
 
 
 def run_locally(plan: Plan, tasks: Iterator[Task], jobs: int) -> Finished:

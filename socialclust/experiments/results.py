@@ -34,7 +34,7 @@ SCHEMA = pa.schema(
         "proven": _FLAG,
         **dict.fromkeys(("ratio", "ratio_upper"), _REAL),
         **dict.fromkeys(("status", "message", "fit", "tie_break"), _TEXT),
-        "tie_decided": _FLAG,
+        **dict.fromkeys(("tie_decided", "generated"), _FLAG),
         **dict.fromkeys(("tolerance", "ranking_noise", "answer_noise"), _REAL),
         **dict.fromkeys(("total_weight", "proportionality"), _REAL),
     }
@@ -44,7 +44,12 @@ SCHEMA = pa.schema(
 def as_table(rows: list[dict[str, Any]]) -> pa.Table:
     """Rows without a result are not proven and have no fit, so those columns hold no nulls."""
     table = pa.Table.from_pylist(rows, SCHEMA)
-    for name, default in (("proven", False), ("tie_decided", False), ("fit", "")):
+    for name, default in {
+        "proven": False,
+        "tie_decided": False,
+        "generated": False,
+        "fit": "",
+    }.items():
         table = table.set_column(SCHEMA.get_field_index(name), name, table[name].fill_null(default))
     return table
 

@@ -66,7 +66,7 @@ def execute(
             _require_same(earlier, metadata, folder)
             if earlier["packages"] != metadata["packages"]:
                 raise InputError(
-                    f"the run in {folder} began under other package versions; restore them, {_AFRESH}"
+                    f"{folder} began under other package versions; restore them, {_AFRESH}"
                 )
         else:
             journal.begin(metadata)

@@ -97,12 +97,12 @@ def ratio_by_size(frame: pd.DataFrame) -> Figure:
 
 
 def cost_by_proportionality(frame: pd.DataFrame) -> Figure:
-    """Mean ratio against median proportionality. The lower left corner is best on both."""
+    """Mean ratio against mean proportionality. The lower left corner is best on both."""
     rows = labelled(frame)
     if rows["proportionality"].isna().all():
         raise NotApplicable("these results lack proportionality; set proportionality = true")
     grouped = rows.groupby([*SETTING, "entry", "rule"], sort=False, observed=True, dropna=False)
-    table = summarize(frame).assign(proportionality=grouped["proportionality"].median().to_numpy())
+    table = summarize(frame).assign(proportionality=grouped["proportionality"].mean().to_numpy())
     table.loc[np.isinf(table["proportionality"]), "marks"] += ", infinite"
-    label = "proportionality (median; 1 is best)"
+    label = "proportionality (1 is best)"
     return _against(table.query("instances > 0"), "proportionality", label, "")

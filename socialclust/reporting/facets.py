@@ -48,6 +48,8 @@ def split_settings(
 
 def add_legend(figure: Figure, entries: dict[str, dict[str, Any]]) -> None:
     handles = [Line2D([], [], **style) for style in entries.values()]
-    legend = figure.legend(handles, ["."] * len(handles), loc="outside right upper", frameon=False)
+    lines = sum(literal(label, 26).count("\n") + 1.3 for label in entries)
+    figure.set_figheight(max(figure.get_figheight(), 0.17 * lines + 0.5))
+    legend = figure.legend(handles, ["."] * len(handles), loc="outside right center", frameon=False)
     for text, label in zip(legend.get_texts(), entries, strict=True):
         text.set_text(literal(label, 26))  # given directly, a label that starts with _ is dropped

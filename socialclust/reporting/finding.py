@@ -15,7 +15,8 @@ def finding(table: pd.DataFrame) -> tuple[str, list[str]]:
         if ran.empty:
             return f"No rule produced a {objective} cost.", ["The failed and skipped rows say why."]
         return f"No rule is ranked on {objective} cost.", [
-            f"{row.entry} had a mean ratio of {number(row.ratio)} with {count(row.size)} members ({row.marks})."
+            f"{row.entry} had a mean ratio of {number(row.ratio)} "
+            f"with {count(row.size)} members ({row.marks})."
             for row in ran.head(4).itertuples()
         ]
     leader, others = ranked.iloc[0], ranked.iloc[1:]
@@ -28,7 +29,8 @@ def finding(table: pd.DataFrame) -> tuple[str, list[str]]:
         f"{' of' if others.empty else ':'} {number(leader['ratio'])} times the {reference}."
     )
     support = [
-        f"That is over {leader['instances']:,} instances{_interval(leader['low'], leader['high'])}, "
+        f"That is over {leader['instances']:,} instance(s)"
+        f"{_interval(leader['low'], leader['high'])}, "
         f"with {count(leader['queries'])} questions on average."
     ]
     if "unproven" in leader["marks"]:
@@ -53,6 +55,6 @@ def _comparison(opening: str, row: Any) -> str:
     else:
         verdict = "" if row["behind_low"] > 0 else ", so these results do not separate the two"
     return (
-        f"{opening} {row['entry']}, at {number(row['ratio'])}: {number(row['behind'])} higher on the "
-        f"same instances{_interval(row['behind_low'], row['behind_high'])}{verdict}."
+        f"{opening} {row['entry']}, at {number(row['ratio'])}: {number(row['behind'])} higher "
+        f"on the same instances{_interval(row['behind_low'], row['behind_high'])}{verdict}."
     )

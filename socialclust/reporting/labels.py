@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,7 @@ def labelled(frame: pd.DataFrame, without: str | None = None) -> pd.DataFrame:
     frame = frame.copy(deep=False)
     frame.attrs = {}
     frame["entry"] = combined(
-        frame, ["rule", "rule_params"], lambda *key: with_parameters(*key[:2], without)
+        frame, ["rule", "rule_params"], partial(with_parameters, without=without)
     )
     frame["setting"] = combined(frame, ["source", "source_params", *swept], setting)
     return frame

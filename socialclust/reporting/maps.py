@@ -77,11 +77,23 @@ def electorate_map(
         ax = plt.subplots(figsize=(6.4, 5.4), layout="constrained")[1]
     weights = space.weights[voters]
     sizes = np.clip(np.clip(8000 / voters.size, 3, 24) * weights / weights.mean(), 2, 250)
-    ax.scatter(*dots.T, s=sizes, c=colours[seats], alpha=0.5, linewidths=0, rasterized=True)
+    ax.scatter(
+        dots[:, 0], dots[:, 1], s=sizes, c=colours[seats], alpha=0.5, linewidths=0, rasterized=True
+    )
     if not space.is_peer:
-        ax.scatter(*candidates.T, s=16, c="#444444", marker="x", linewidths=0.8)
+        ax.scatter(
+            candidates[:, 0], candidates[:, 1], s=16, c="#444444", marker="x", linewidths=0.8
+        )
     stars = 240 if members.size <= 30 else 60
-    ax.scatter(*candidates[members].T, s=stars, c=colours, marker="*", edgecolors="black", zorder=3)
+    ax.scatter(
+        candidates[members, 0],
+        candidates[members, 1],
+        s=stars,
+        c=colours,
+        marker="*",
+        edgecolors="black",
+        zorder=3,
+    )
     if space._names and members.size <= _MOST_NAMES:
         box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
         for member in members:
@@ -94,7 +106,7 @@ def electorate_map(
                 fontsize=8,
                 bbox=box,
             )
-    title = ": ".join(filter(None, [space.title, outcome and outcome.rule]))
+    title = ": ".join(filter(None, [space.title, outcome.rule if outcome else ""]))
     ax.set_title(literal(title + " (fitted positions)" * bool(space.fit), 60), fontsize=10)
     ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.set_aspect("equal", adjustable="datalim")
@@ -117,7 +129,7 @@ def winner_map(frame: pd.DataFrame) -> Figure:
     ):
         if clouds and len(clouds) + part["entry"].nunique() >= MOST_PANELS:
             break
-        clouds += _clouds(part, setting_title(setting, k, "").strip(" ,·"))
+        clouds += _clouds(part, setting_title(setting, k, "", "\n").strip(" ,\n"))
     if not clouds:
         raise NotApplicable("no source here is a generator in the plane; use electorate_map")
     columns = min(rows["entry"].nunique() + 1, 5)

@@ -148,7 +148,7 @@ def _drawings(
 
 
 def _exported(draw: Callable[[], Figure], stem: Path) -> str | None:
-    """Save a figure as PNG, PDF and SVG, and return the PNG in base 64. None if it does not apply."""
+    """Save a figure in three formats and return the PNG in base 64, if it applies."""
     try:
         figure = draw()
     except NotApplicable:

@@ -71,7 +71,7 @@ def panels(
         for spare in axes[len(shown) :]:
             spare.remove()
         for ax, title in zip(axes, shown, strict=False):
-            ax.set_title(literal(title), fontsize=9.5)
+            ax.set_title(literal(title, int(13 * size[0])), fontsize=9.5)
         if note:
             figure.supxlabel(literal(note.strip(), int(width * 15)), fontsize=8, color="#555555")
         with warnings.catch_warnings(action="ignore", category=FutureWarning):  # from seaborn
@@ -89,6 +89,11 @@ def scale_axis(ax: Axes, which: str, values: Any, *, spread: float = 12) -> None
         steps = (1, 1.5, 2, 3, 5, 7) if span < 8 else (1, 2, 5) if span < 60 else (1,)
         axis.set_major_locator(LogLocator(subs=steps, numticks=8))
         axis.set_minor_formatter(NullFormatter())
+    elif values.size and values.min() == 0 and values.max() > 1000:
+        set_scale("symlog", linthresh=1, linscale=np.log10(values.max()) / 6)
+        (ax.set_xlim if which == "x" else ax.set_ylim)(-0.3, 5 * values.max())
+        decades = 10.0 ** np.arange(np.log10(values.max()) + 0.5)
+        axis.set_ticks([0, *decades[:: 1 + decades.size // 7]])
     elif values.size > 1 and np.ptp(values) >= 2 and (values == np.round(values)).all():
-        axis.set_major_locator(MaxNLocator(integer=True))
+        axis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.6g}"))

@@ -23,19 +23,22 @@ MARKS = {
 }
 
 
-def interval(strata: Sequence[Floats]) -> tuple[float, float]:
-    """A seeded 95% percentile bootstrap interval for the mean, resampling within each stratum."""
-    sizes = np.array([values.size for values in strata])
-    if sizes.sum() == 0 or sizes.max() < 2 or not all(np.isfinite(v).all() for v in strata):
+def interval(
+    strata: Sequence[Floats], shares: Sequence[float] | None = None
+) -> tuple[float, float]:
+    """A seeded 95% percentile bootstrap interval for the mean, resampling within each stratum.
+
+    `shares` weighs the strata's means, by default by their sizes.
+    """
+    sizes = [values.size for values in strata]
+    if max(sizes, default=0) < 2 or not all(np.isfinite(values).all() for values in strata):
         return np.nan, np.nan
-    rng, total = np.random.default_rng(0), np.zeros(_RESAMPLES)
+    rng, means = np.random.default_rng(0), []
     for values in strata:
-        blocks = values
-        if values.size > _MOST_VALUES:
-            blocks = np.bincount(np.arange(values.size) % _MOST_VALUES, values)
-        if values.size:
-            total += blocks[rng.integers(blocks.size, size=(_RESAMPLES, blocks.size))].sum(axis=1)
-    low, high = np.quantile(total / sizes.sum(), [0.025, 0.975])
+        blocks = np.bincount(np.arange(values.size) % _MOST_VALUES, values)
+        drawn = blocks[rng.integers(blocks.size, size=(_RESAMPLES, blocks.size))]
+        means.append(drawn.sum(axis=1) / values.size)
+    low, high = np.quantile(np.average(means, axis=0, weights=shares or sizes), [0.025, 0.975])
     return float(low), float(high)
 
 
@@ -107,8 +110,9 @@ def summarize(frame: pd.DataFrame) -> pd.DataFrame:
 def standings(frame: pd.DataFrame) -> pd.DataFrame:
     """For each objective, each rule's mean ratio over all settings, against the leader's.
 
-    The unit that is resampled is the instance, within its source, and `behind` is the mean of the
-    differences on the same instances. Only rules that ran on every instance, kept to k and did not
+    A generator's trials are resampled within it. A dataset is one instance however many trials it
+    has, and datasets are resampled together. `behind` is the mean difference on the same
+    instances. Only rules that ran on every instance, kept to k and did not
     see every distance are `ranked`; the best of those leads.
     """
     rows = labelled(frame)
@@ -119,7 +123,7 @@ def standings(frame: pd.DataFrame) -> pd.DataFrame:
         means = running_means((part.iloc[at : at + 65536] for at in starts), ["entry"]).set_index(
             "entry"
         )
-        instance = ["source", "source_params", "trial"]
+        instance = ["generated", "source", "source_params", "trial"]
         ratios = (
             part.groupby([*instance, "entry"], sort=False, observed=True)["ratio"].mean().unstack()
         )
@@ -134,8 +138,8 @@ def standings(frame: pd.DataFrame) -> pd.DataFrame:
                 **means.loc[entry],
                 "ranked": not barred[entry],
             }
-            record["instances"] = int(ratios[entry].count())
-            record["low"], record["high"] = interval(_strata(ratios[entry]))
+            record["instances"] = len(_instances(ratios[entry]))
+            record["low"], record["high"] = _pooled_interval(ratios[entry])
             partial = "failed" in record["marks"] or "skipped" in record["marks"]
             if leader is not None and entry != leader and not partial:
                 record |= _paired(ratios[entry], ratios[leader])
@@ -145,19 +149,29 @@ def standings(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(records).reindex(columns=[*front, "size", "queries", *paired, "marks"])
 
 
-def _strata(values: pd.Series) -> list[Floats]:
-    return [part.dropna().to_numpy() for _, part in values.groupby(level=[0, 1], observed=True)]
+def _instances(values: pd.Series) -> pd.Series:
+    """One value for each generated trial, and one for each dataset."""
+    values = values.dropna()
+    generated, source, parameters, trial = map(values.index.get_level_values, range(4))
+    keys = [generated, source, parameters, np.where(generated, trial, 0)]
+    return values.groupby(keys, observed=True).mean()
+
+
+def _pooled_interval(values: pd.Series) -> tuple[float, float]:
+    values = values.dropna()
+    generated = values.index.get_level_values(0).to_numpy(bool)
+    strata = [part.to_numpy() for _, part in values[generated].groupby(level=[1, 2], observed=True)]
+    shares = [float(stratum.size) for stratum in strata]
+    if not generated.all():
+        strata.append(_instances(values[~generated]).to_numpy())
+        shares.append(float(np.count_nonzero(~generated)))
+    return interval(strata, shares)
 
 
 def _paired(ratios: pd.Series, leader: pd.Series) -> dict[str, float]:
-    same = np.isclose(ratios, leader, rtol=1e-9, atol=0)
-    differences = (ratios - leader).mask(same, 0.0).dropna()
-    low, high = interval(_strata(differences))
     with np.errstate(invalid="ignore"):
-        behind = differences.mean()
-    counts = {
-        "wins": (differences < 0).sum(),
-        "draws": same.sum(),
-        "losses": (differences > 0).sum(),
-    }
+        differences = (ratios - leader).mask(np.isclose(ratios, leader, rtol=1e-9, atol=0), 0.0)
+        behind, each = differences.mean(), _instances(differences)
+    low, high = _pooled_interval(differences)
+    counts = {"wins": (each < 0).sum(), "draws": (each == 0).sum(), "losses": (each > 0).sum()}
     return {"behind": behind, "behind_low": low, "behind_high": high} | counts

@@ -32,7 +32,9 @@ def sweep(frame: pd.DataFrame, x: str, y: str = "ratio") -> Figure:
     keys = [key for key in SETTING if key != x and (key != "k" or rows["k"].notna().any())]
     titles, parts, note = split_settings(rows, keys)
     legend: dict[str, dict[str, Any]] = {}
-    with panels(titles, (3.4, 3.0), note=f"Mean and 95% interval. {note}") as (figure, axes):
+    with panels(
+        titles, (3.4, 3.0), note=f"Mean and 95% interval; equal lines hide each other. {note}"
+    ) as (figure, axes):
         for ax, part in zip(axes, parts, strict=False):
             drawn = [1.0] if y == "ratio" else []
             for entry, style, series in _series(part):

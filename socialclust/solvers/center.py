@@ -108,9 +108,11 @@ def _cover(covers: Bools, k: int, effort: Effort) -> tuple[bool, Ints | None]:
     if found.size:
         return True, found
     node_work = 100 * int(covers.sum()) + 1_000_000
-    options = {"node_limit": int(min(max(effort.work_left / node_work / 2, 1), 2**30))}
+    options: dict[str, float] = {
+        "node_limit": int(min(max(effort.work_left / node_work / 2, 1), 2**30))
+    }
     if math.isfinite(effort.seconds_left):
-        options["time_limit"] = max(effort.seconds_left / 2, 0.01)  # type: ignore[assignment]
+        options["time_limit"] = max(effort.seconds_left / 2, 0.01)
     result = milp(
         np.ones(len(covers)),
         constraints=[

@@ -8,7 +8,7 @@ lowers it by at most the same norm of how far they moved.
 
 import numpy as np
 
-from socialclust.arrays import Floats, Ints, row_blocks
+from socialclust.arrays import Floats, Ints, group_sums, row_blocks
 from socialclust.distances import Distances
 from socialclust.solvers.effort import Effort, Solution
 from socialclust.solvers.exact import solve_table
@@ -37,7 +37,7 @@ def solve_large(
     wanted = int(max(min(affordable / (n_voters + n_candidates), _MOST_CELLS), 64, 2 * (k or 0)))
     power = {"norm": objective.value, "top": 4.0}.get(objective.kind, 1.0)
     agents, home, moved = _representatives(to_voters, weights, wanted, power, rng)
-    masses = np.bincount(home, weights, agents.size)
+    masses = group_sums(home, weights, agents.size)
     moved = np.where(moved > 0, moved + triangle_slack, triangle_slack)
     effort.spend(agents.size * (n_voters + 2 * n_candidates))
     shift = objective.cost(moved, weights, 0)

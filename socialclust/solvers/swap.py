@@ -132,7 +132,7 @@ def _descend(table: Floats, weights: Floats, start: Ints, opening: float) -> tup
             dropping = np.zeros(size)
             for voter in range(n):
                 dropping[seats[voter]] += weights[voter] * (second[voter] - first[voter])
-            seat = dropping.argmin()
+            seat = int(dropping.argmin())
             if dropping[seat] >= opening * (1 - _GAIN_FLOOR):
                 break
             size -= 1
@@ -154,7 +154,7 @@ def _descend(table: Floats, weights: Floats, start: Ints, opening: float) -> tup
                 break
             gains[j] = 0.0
             saved, lost = _price(table, weights, seats, first, second, low + j, low + j + 1, size)
-            seat = lost.argmin()
+            seat = int(lost.argmin())
             price, leaving = lost[seat, 0], members[seat]
             work += 16 * n
             if 0 <= opening < price:

@@ -16,7 +16,8 @@ def server(examples, saved, monkeypatch):
     threading.Thread(target=httpd.serve_forever, args=[0.01], daemon=True).start()
     digest = hashlib.sha256((examples / "trees.blt").read_bytes()).hexdigest()
     entries = [
-        f'[datasets.{name}]\ntitle = "t"\npath = "sub/{name}.blt"\nformat = "blt"\ncredit = "c"\nterms = "t"\n'
+        f'[datasets.{name}]\ntitle = "t"\npath = "sub/{name}.blt"\nformat = "blt"\n'
+        'credit = "c"\nterms = "t"\n'
         f'url = "http://127.0.0.1:{httpd.server_port}/{file}"\nsha256 = "{digest}"\n'
         for name, file in (("trees", "trees.blt"), ("swapped", "trees.soi"))
     ]

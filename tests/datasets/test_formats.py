@@ -71,7 +71,8 @@ def test_scores_and_costs_are_kept(examples):
     ],
 )
 def test_pabulib_vote_types(saved, vote_type, vote, ranking):
-    text = f"META\nkey;value\nvote_type;{vote_type}\nPROJECTS\nproject_id;cost\na;1\nb;2\nc;3\nVOTES\nvoter_id;vote;points\nv1;{vote}\n"
+    text = f"META\nkey;value\nvote_type;{vote_type}\nPROJECTS\nproject_id;cost\na;1\nb;2\nc;3\n"
+    text += f"VOTES\nvoter_id;vote;points\nv1;{vote}\n"
     assert sc.read(saved(text)).rankings() == [ranking]
 
 
@@ -132,7 +133,8 @@ def test_rank_columns_go_by_number():
 
 
 def test_form_exports(saved):
-    text = "Timestamp,Rank these [Oak],Rank these [Ash]\n1/2/26 9:00,2nd,1st\n1/2/26 9:05,1st choice,\n"
+    text = "Timestamp,Rank these [Oak],Rank these [Ash]\n"
+    text += "1/2/26 9:00,2nd,1st\n1/2/26 9:05,1st choice,\n"
     ballots = sc.read(saved(text))
     assert (ballots.names, ballots.rankings()) == (["Oak", "Ash"], [[1, 0], [0]])
 

@@ -116,3 +116,22 @@ def test_damage_gives_a_result_or_a_clear_error(path, saved, edits, name_the_for
         assert sc.read(saved(text), format).weights.sum() > 0
     except sc.SocialClustError as error:
         assert "\n" not in str(error)  # noqa: PT017
+
+
+def test_a_stray_byte_does_not_turn_utf8_into_a_code_page(saved):
+    with pytest.raises(sc.InputError, match="line 2 is not valid utf-8"):
+        sc.read(saved(b"name,x\nA\xeb,0.5\n" + "Érable,1\nDunmère,2\n".encode()))
+
+
+def test_a_footnote_is_not_a_blank_ballot(examples, saved):
+    with pytest.raises(sc.InputError, match="line 7 has fewer cells"):
+        sc.read(saved((examples / "trees_ratings.csv").read_bytes() + b"Source: made up\n"))
+
+
+def test_names_that_differ_only_in_punctuation_are_pointed_out(saved):
+    assert "near twin" in sc.read(saved("rank1,rank2\nOak,Ash\nOak.,Ash\n")).notes[0]
+
+
+def test_the_name_column_of_peer_rankings_may_stand_anywhere(examples):
+    frame = pd.read_csv(examples / "towns_rankings.csv")
+    assert sc.read(frame.iloc[:, ::-1]) == sc.read(frame)

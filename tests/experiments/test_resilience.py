@@ -188,7 +188,8 @@ def test_failing_rules_become_error_rows_and_the_run_goes_on(cli, saved, tmp_pat
         f"sc.register_rule({n!r}, information='none')(lambda e: {b})\n" for n, b in bodies.items()
     )
     saved(f"import os, time, socialclust as sc\n{rules}", "bad.py")
-    text = f"plugins = ['bad.py']\nk = 2\ntime_limit = 1\nsources = [{{generator = 'grid', n = 9}}]\nrules = {['sntv', *bodies, 'random']}"
+    text = "plugins = ['bad.py']\nk = 2\ntime_limit = 1\n"
+    text += f"sources = [{{generator = 'grid', n = 9}}]\nrules = {['sntv', *bodies, 'random']}"
     status, _, errors = cli("run", saved(text, "s.toml"), "--no-report")
     assert (status, "3 of 5 rows failed" in errors) == (1, True)
     assert sc.load_results(tmp_path / "results/s")["message"].tolist() == [

@@ -139,3 +139,13 @@ def test_k_borda_crowds_the_centre_and_stv_follows_the_voters():
 
     assert spread("k_borda") < 0.35
     assert spread("stv") == pytest.approx(1, abs=0.15)
+
+
+def test_trials_on_a_dataset_are_not_independent_evidence(folder):
+    frame = sc.load_results(folder).query("not generated and rule in ['k_borda', 'farthest_first']")
+    first = frame["source"] == HOSTILE
+    table = standings(
+        frame.assign(ratio=np.where(frame["rule"] == "k_borda", 2.0, np.where(first, 1.0, 2.5)))
+    )
+    assert table["instances"].tolist() == [2, 2]
+    assert (table["behind_low"][1], table["behind_high"][1]) == (-0.5, 1.0)

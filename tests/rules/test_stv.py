@@ -128,7 +128,7 @@ def test_a_meek_tie_counts_as_all_its_orders(seed):
 def test_a_tie_at_exclusion_does_not_depend_on_hash_seeds(rule):
     code = (
         "import socialclust as sc;"
-        "b = sc.Ballots.from_rankings([[c, (c + 1) % 6] for c in range(6)], names='a b c d e f'.split());"
+        "b = sc.Ballots.from_rankings([[c, (c + 1) % 6] for c in range(6)], names=[*'abcdef']);"
         f"print([sc.elect(b, '{rule}', 2, seed, tie_break='lot').names for seed in range(8)])"
     )
     first, second = (

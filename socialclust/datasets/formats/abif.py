@@ -40,10 +40,10 @@ def read_abif(source: Source) -> Ballots:
         elif declaration := _DECLARATION.fullmatch(text):
             names[_bare(declaration[1])] = _bare(declaration[2])
         elif not text.startswith("#"):
-            count, colon, choices = text.partition(":")
+            head, colon, tail = text.partition(":")
             if not colon or text[0] in "{=":
                 raise InputError(f"line {line} is not ABIF; correct it, as it may be cut short")
-            lines.append((line, integer(count, line, "the count"), _choices(choices, line)))
+            lines.append((line, integer(head, line, "the count"), _choices(tail, line)))
     weights = [count for _, count, _ in lines]
     within_limit(sum(weights), MOST_VOTERS, "voters")
     if isinstance(facts.get("ballotcount"), int):
@@ -72,11 +72,15 @@ def read_abif(source: Source) -> Ballots:
             ranks[row, column[token]], scores[row, column[token]] = rank, score
         repeats += count * (len({column[token] for token, _, _ in choices}) < len(choices))
     source.note(repeats, "{} ballots list a candidate twice; the first mention counts")
-    details = {"names": listed, "title": str(facts.pop("title", "")), "metadata": facts}
+    details: dict[str, Any] = {
+        "names": listed,
+        "title": str(facts.pop("title", "")),
+        "metadata": facts,
+    }
     if np.isnan(scores).all():
         return Ballots.from_ranks(ranks, weights, **details)
     kind = "scores" if (np.isnan(scores) == np.isnan(ranks)).all() else "ranked"
-    return Ballots(*ranks_from_keys(ranks), weights, kind=kind, scores=scores, **details)  # type: ignore[arg-type]
+    return Ballots(*ranks_from_keys(ranks), weights, kind=kind, scores=scores, **details)
 
 
 def _bare(name: str) -> str:
@@ -94,7 +98,8 @@ def _value(text: str) -> Any:
 def _choices(text: str, line: int) -> list[_Choice]:
     """Commas state no order: the scores then give it, and without scores all are tied."""
     choices: list[_Choice] = []
-    at, rank, separators = 0, 0, []
+    separators: list[str | None] = []
+    at = rank = 0
     text = "" if text.strip().startswith("#") else text.strip()
     while at < len(text) or (separators and separators[-1]):
         match = _CHOICE.match(text, at)

@@ -89,7 +89,7 @@ def read_tsplib(
     edge_type = header.get("EDGE_WEIGHT_TYPE", (0, ""))[1].upper()
     if edge_type not in _EDGE_TYPES or "DIMENSION" not in header:
         raise InputError(
-            f"the header needs a DIMENSION and one of the EDGE_WEIGHT_TYPEs {', '.join(_EDGE_TYPES)}"
+            f"the header needs a DIMENSION and an EDGE_WEIGHT_TYPE of {', '.join(_EDGE_TYPES)}"
             f", not {edge_type!r}; for others, convert to a table of positions or distances"
         )
     declared = integer(header["DIMENSION"][1], header["DIMENSION"][0], "DIMENSION")

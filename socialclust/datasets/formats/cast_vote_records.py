@@ -1,13 +1,14 @@
 """Cast vote records: a row for each ballot and a column for each rank."""
 
 import re
+import unicodedata
 from collections import Counter
 from typing import Literal
 
 from socialclust.datasets import roles
 from socialclust.datasets.registry import COLUMNS, register_reader
 from socialclust.datasets.source import Source
-from socialclust.datasets.table import Table
+from socialclust.datasets.table import Table, key_of
 from socialclust.datasets.tally import Tally
 from socialclust.errors import InputError
 from socialclust.preferences.ballots import Ballots
@@ -47,7 +48,7 @@ def read_cvr(
     repeats: Literal["skip", "stop"] = "skip",
     write_ins: Literal["skip", "stop", "keep"] = "skip",
 ) -> Ballots:
-    """Cast vote records. At each fault, "skip" moves later choices up and "stop" ends the ballot."""
+    """Cast vote records. At a fault, "skip" moves later choices up and "stop" ends the ballot."""
     table = source.table
     table.require_full_rows(may_be_ragged=True)
     columns = ordered_rank_columns(table, ranks)
@@ -104,6 +105,12 @@ def _meanings(
     meanings |= {cell: index for index, key in enumerate(keys) for cell in spellings[key]}
     merged = sum(len(cells) > 1 for cells in spellings.values())
     source.note(merged, "{} name(s) appear in several letter cases or spacings, and were merged")
+    alike = Counter(key_of(unicodedata.normalize("NFKC", key)) for key in keys)
+    for key in keys:
+        if alike.pop(key_of(unicodedata.normalize("NFKC", key)), 0) > 1:
+            source.notes.append(
+                f"{spellings[key][0]!r} has a near twin; they count as two candidates"
+            )
     return meanings, [spellings[key][0] for key in keys]
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from os.path import commonprefix
 from typing import Any
 
 import numpy as np
@@ -70,7 +69,7 @@ def _read(
     source: Source, candidates: Columns, weight: str | None, word: _Word | None
 ) -> tuple[list[int], Floats, dict[str, Any]]:
     table = source.table
-    table.require_full_rows(may_be_ragged=True)
+    table.require_full_rows(may_be_ragged=len(table.short_rows) > 1)
     counts = table.chosen(weight, "weight", *roles.WEIGHT)
     columns, values = _grid(table, candidates, counts, word)
     if not columns:
@@ -80,9 +79,9 @@ def _read(
     source.note(len(table.empty_lines), "skipped {} empty row(s); write NA for a blank ballot")
     names = [table.header[column] for column in columns]
     # Form tools repeat the question in every header: "Rank these [Ada]".
-    question = commonprefix(names)
-    if "[" in question and all(name.endswith("]") for name in names):
-        names = [name[question.rindex("[") + 1 : -1].strip() for name in names]
+    asked = [match for name in names if (match := re.fullmatch(r"(.*)\[(.+)\]", name))]
+    if len(asked) == len(names) and len({match[1] for match in asked}) == 1:
+        names = [match[2].strip() for match in asked]
     return columns, values, {"names": names, "weights": table.weights(counts)}
 
 

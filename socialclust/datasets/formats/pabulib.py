@@ -127,7 +127,7 @@ def _vote_tables(
         ]
         if (given or needs_points) and len(given) != len(chosen):
             raise InputError(
-                f"line {line} has {len(chosen)} projects and {len(given)} points; it may be cut short"
+                f"line {line} has {len(chosen)} projects and {len(given)} points; make them agree"
             )
         for place, project in reversed(list(enumerate(chosen))):
             if project not in column:

@@ -121,14 +121,23 @@ def read_edges(
     )
 
 
+def _list_columns(table: Table) -> list[int]:
+    """The column that says whose row it is, and then those that list the others."""
+    ranks = [column for _, column in roles.rank_columns(table)]
+    rest = [column for column in range(len(table.header)) if column not in ranks]
+    if not ranks or not rest:
+        return rest
+    return [next((column for column in rest if table.keys[column] in roles.NAME), rest[0]), *ranks]
+
+
 def _lists_peers(table: Table) -> bool:
     """Whether each row is a person, followed by the other people."""
-    people = _folded(table.columns[0])
-    ranked = any(column == 0 for _, column in roles.rank_columns(table))
-    if ranked or len(table.header) < 3 or len(set(people)) < len(people) or table.is_numeric(1):
+    columns = _list_columns(table)
+    if len(columns) < 3 or table.is_numeric(columns[1]):
         return False
-    cells = _folded([cell for column in table.columns[1:4] for cell in column if cell])
-    return 2 * sum(map(set(people).__contains__, cells)) > len(cells)
+    people = set(_folded(table.columns[columns[0]]))
+    cells = _folded([cell for column in columns[1:4] for cell in table.columns[column] if cell])
+    return len(people) == len(table) and 2 * sum(cell in people for cell in cells) > len(cells)
 
 
 def _recognises_peers(source: Source) -> bool:
@@ -159,9 +168,11 @@ def read_peer_rankings(source: Source) -> Preferences:
             raise InputError(f"line {line} has equal or missing ranks; give everyone their own")
         return Preferences.from_rankings(ranks.argsort(axis=1), names=names)
 
-    columns = [column for _, column in roles.rank_columns(table)] or range(1, len(table.header))
+    columns = _list_columns(table)
+    if not columns:
+        raise InputError("no column says whose ranking a row is; add one called name")
     rows = [
-        (line, [table.columns[column][row] for column in (0, *columns)])
+        (line, [table.columns[column][row] for column in columns])
         for row, line in enumerate(table.lines)
     ]
     if _rows_name_columns(table) or not table.has_header:

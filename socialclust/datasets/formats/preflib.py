@@ -43,10 +43,10 @@ def read_preflib(source: Source) -> Ballots:
             field, _, value = text[1:].partition(":")
             header[" ".join(field.upper().split())] = line, value.strip()
         else:
-            count, colon, order = text.partition(":")
+            head, colon, order = text.partition(":")
             if not colon:
                 raise InputError(f"line {line} is not 'count: order'; the file may be cut short")
-            rows.append((line, count, order))
+            rows.append((line, head, order))
 
     def declared(field: str) -> int:
         if field not in header:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from socialclust.arrays import Floats
+from socialclust.arrays import Floats, group_sums
 from socialclust.limits import require_table
 from socialclust.parameters import Count, CountOrZero
 from socialclust.preferences.clusters import Clusters
@@ -166,7 +166,7 @@ def ring_queries(
     centres = clusters.centres
     details = {"rounds": rounds, "samples": samples, "centres": len(centres)}
     if not bicriteria:
-        masses = np.bincount(clusters.labels, election.weights)[centres]
+        masses = group_sums(clusters.labels, election.weights)[centres]
         centres = reduce_to_k(centres, masses, oracle, k, z, rng)
     return Selection(centres, details=details)
 

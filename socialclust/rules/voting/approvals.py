@@ -5,6 +5,7 @@ candidates (k by default) and any tied with those, or all within `radius`.
 """
 
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 from numba import njit
@@ -140,8 +141,7 @@ def _phragmen(
         )
         members.append(best)
         if approvals.counts[best]:
-            load = new_load(best)
-            loads.update(approvals.of(best), lambda _, load=load: load)  # type: ignore[misc]
+            loads.update(approvals.of(best), partial(max, new_load(best)))
     return members
 
 
@@ -177,7 +177,7 @@ def equal_shares(election: Election) -> Selection:
         while len(members) < election.k:
             funds = approvals.counts - approvals.summed(spent.rough())
             ease[funds + TOO_CLOSE * approvals.counts < float(price)] = -np.inf
-            payments: dict[int, Decimal] = {}
+            precise_ease: dict[int, Decimal] = {}
             easiest = 0.0
             for candidate in np.argsort(-ease).tolist():
                 if ease[candidate] < easiest * (1 - 2 * TOO_CLOSE):
@@ -185,14 +185,16 @@ def equal_shares(election: Election) -> Selection:
                 each = payment(candidate)
                 ease[candidate] = -np.inf if each is None else float(1 / each)
                 if each is not None:
-                    payments[candidate], easiest = each, max(easiest, ease[candidate])
-            if not payments:
+                    precise_ease[candidate], easiest = 1 / each, max(easiest, ease[candidate])
+            if not precise_ease:
                 break
-            best = best_scoring(ease, lambda c, paid=payments: 1 / paid[c], election.tie_breaker)  # type: ignore[misc]
+            best = best_scoring(ease, precise_ease.__getitem__, election.tie_breaker)
             members.append(best)
             ease[best] = -np.inf
-            spent.update(
-                approvals.of(best), lambda used, more=payments[best]: min(used + more, Decimal(1))
-            )  # type: ignore[misc]
+            spent.update(approvals.of(best), partial(_paying, 1 / precise_ease[best]))
         details = {"bought": len(members)}
         return Selection(_phragmen(election, approvals, spent, price, members), details=details)
+
+
+def _paying(payment: Decimal, spent: Decimal) -> Decimal:
+    return min(spent + payment, Decimal(1))

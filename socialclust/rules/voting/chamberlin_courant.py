@@ -70,7 +70,7 @@ def _clipped_sums(ranks: Ints, weights: Ints, low: Ints, high: Ints) -> Ints:
 
 
 def _exact_committee(election: Election, ranks: Ints, weights: Ints) -> list[int]:
-    require_table(*ranks.shape, 'method="exact"', bytes_per_cell=56)
+    require_table(len(ranks), ranks.shape[1], 'method="exact"', bytes_per_cell=56)
     effort, k, count = Effort(work=_MOST_WORK), election.k, ranks.shape[1]
 
     def solve(seated: list[int], barred: list[int]) -> tuple[list[int], int]:

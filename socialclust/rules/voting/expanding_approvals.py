@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from socialclust.arrays import Floats
 from socialclust.rules.election import Election
 from socialclust.rules.registry import register_rule
 from socialclust.rules.voting.exactness import (
@@ -48,7 +49,8 @@ def expanding_approvals(
         if quota == "hare" and valid:
             price = valid / election.k
         unspent = VoterValues(weights, Decimal(1))
-        values, support, rank = unspent.rough(), np.zeros(count), -1
+        support: Floats = np.zeros(count)
+        values, rank = unspent.rough(), -1
 
         def precise(candidate: int) -> Decimal:
             return unspent.total(entry[:, candidate] <= rank)

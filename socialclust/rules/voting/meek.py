@@ -22,8 +22,8 @@ def stv_meek(election: Election) -> Selection:
 
     A candidate is elected on exceeding (votes not exhausted) / (k + 1). A tie on a ballot counts
     as every order of the tied candidates, equally. Unranked candidates get nothing: what
-    is left is exhausted. Totals within 1e-11 of the valid vote are tied, and the least favoured by the
-    tie-break is excluded.
+    is left is exhausted. Totals within 1e-11 of the valid vote are tied, and the least favoured
+    by the tie-break is excluded.
     """
     ballots, k = election.ballots, election.k
     count = ballots.n_candidates
@@ -46,7 +46,7 @@ def stv_meek(election: Election) -> Selection:
         elected = standing[totals[standing] > quota + _SAME * valid][: k - len(members)].tolist()
         if len(members) + standing.size == k:
             elected = standing.tolist()
-        excluded = [] if source is None else [source]
+        excluded: list[int] = [] if source is None else [source]
         exhausted = max(float(weights.sum() - totals.sum()), 0.0)
         stages.append(Stage(action, source, totals, quota, exhausted, elected, excluded))
         members += elected

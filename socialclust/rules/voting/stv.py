@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -41,7 +42,7 @@ def stv(election: Election, *, quota: Literal["droop", "hare"] = "droop") -> Sel
         needed = number(valid) / k if quota == "hare" and valid else number(valid // (k + 1) + 1)
         piles = Piles(ballots.positions(), ballots.n_ranked, weights, number(1))
         return _Count(piles, k, needed, units, election.tie_breaker).run(
-            lambda values, total: values * (max(total - needed, number(0)) / total)
+            lambda total, values: values * (max(total - needed, number(0)) / total)
         )
 
     try:
@@ -76,7 +77,7 @@ def stv_scottish(election: Election) -> Selection:
     weights = ballots.weights.astype(np.int64 if fits else object)
     piles = Piles(ballots.positions(), n_ranked, weights, _SCOTTISH_UNITS)
     selection = _Count(piles, k, quota, _SCOTTISH_UNITS, election.tie_breaker, look_back=True).run(
-        lambda values, total: values * (total - quota) // total
+        lambda total, values: values * (total - quota) // total
     )
     if spoilt:
         selection.notes.append(f"{spoilt:,} ballots with a tie for first place were not valid")
@@ -109,7 +110,7 @@ class _Count:
         self.margin = 0 if look_back else quota * (TOO_CLOSE if self.rough else EQUAL)
         tie_breaker.decided = False
 
-    def run(self, revalue: Callable[[np.ndarray, Any], np.ndarray]) -> Selection:
+    def run(self, revalue: Callable[[Any, np.ndarray], np.ndarray]) -> Selection:
         piles, totals = self.piles, self.totals
         members: list[int] = []
         surpluses: list[int] = []
@@ -133,7 +134,7 @@ class _Count:
                 elected += sorted(standing.tolist(), key=lambda candidate: -totals[candidate])
             members += elected
             shown = piles.totals.astype(np.float64) / self.units
-            excluded = [source] if action == "exclusion" and source is not None else []
+            excluded: list[int] = [source] if action == "exclusion" and source is not None else []
             quota = float(self.quota) / self.units
             stages.append(
                 Stage(action, source, shown[:-1], quota, float(shown[-1]), elected, excluded)
@@ -144,7 +145,7 @@ class _Count:
                 action, source = "surplus", self._extreme(np.array(surpluses), highest=True)
                 surpluses.remove(source)
                 self._remember()
-                piles.transfer(source, lambda values, total=totals[source]: revalue(values, total))  # type: ignore[misc]
+                piles.transfer(source, partial(revalue, totals[source]))
                 totals[source] = self.quota
             else:
                 action, source = "exclusion", self._extreme(standing, highest=False)

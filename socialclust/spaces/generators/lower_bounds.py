@@ -82,7 +82,7 @@ def hard_bundles(
     epsilon: Epsilon | None = None,
     weighted: bool = False,
 ) -> Space:
-    """A binary tree whose 2^(k-2) leaves each hold bundles of 1, alpha + 1, (alpha + 1)^2, ... agents.
+    """A binary tree whose 2^(k-2) leaves each hold bundles that grow by a factor of alpha + 1.
 
     One hidden bundle of one hidden leaf needs a member. With n agents in all, `gap` across the
     hidden path is alpha x n by default, and `epsilon`, the negligible distance, is 1 / (1000

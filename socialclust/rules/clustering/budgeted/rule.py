@@ -83,12 +83,12 @@ class _Survey:
         self.brackets = Brackets(self.preferences.positions(self.panel, self.panel))
         self.brackets.consistent = self.oracle.exact
         for agent, other, distance in self.oracle.log:
-            self.brackets.record(*self.panel.searchsorted([agent, other]).tolist(), distance)
-        self.nominees = election.choices and Nominees(election.choices, self.panel)
+            self._record(agent, other, distance)
+        self.nominees = election.choices and Nominees(election.choices, self.panel, self.weights)
 
     def run(self) -> Selection:
         reserve = self.k if self.guarded else 0
-        seats = self.panel.searchsorted(self.scouted.centres)
+        seats: Ints = self.panel.searchsorted(self.scouted.centres)
         for optimism, share in _ROUNDS:
             left = self.budget - reserve - self.oracle.queries
             if left <= 0:
@@ -105,9 +105,14 @@ class _Survey:
         self._ask_about(seats, table, self.budget - self.oracle.queries)
         return self._certified(chosen)
 
+    def _record(self, agent: int, other: int, distance: float) -> None:
+        first, second = self.panel.searchsorted([agent, other]).tolist()
+        self.brackets.record(first, second, distance)
+
     def _solve(self, table: Floats, start: Ints, restarts: int) -> Ints:
         """Places on the panel."""
-        rng, columns = self.election.rng, np.arange(len(table))
+        rng = self.election.rng
+        columns: Ints = np.arange(len(table))
         if self.nominees:
             (table, columns), start = self.nominees.located(table), self.nominees.nominee[start]
         return columns[
@@ -128,7 +133,7 @@ class _Survey:
             if self.oracle.queries < self.budget and not self.oracle.knows(far, centre):
                 distance = self.oracle.distance(far, centre)
                 if clusters is not self.scouted and far in self.panel:
-                    self.brackets.record(*self.panel.searchsorted([far, centre]).tolist(), distance)
+                    self._record(far, centre, distance)
 
     def _cost_bounds(self, clusters: Clusters) -> tuple[float, float]:
         low, high = distance_bounds(

@@ -44,9 +44,10 @@ def best_columns(
 class Nominees:
     """Separate candidates, each reached through a panel member who would nominate it."""
 
-    def __init__(self, choices: Preferences, panel: Ints) -> None:
+    def __init__(self, choices: Preferences, panel: Ints, weights: Floats) -> None:
         firsts = choices.favourite(np.arange(choices.n_targets), panel)
         candidates, self.nominee = np.unique(firsts, return_inverse=True)
+        self._weights = weights
         self._positions = choices.positions(panel, candidates)
         self._supporters = [np.flatnonzero(self.nominee == c) for c in range(candidates.size)]
 
@@ -56,9 +57,11 @@ class Nominees:
         Each candidate is first put among its supporters. Every voter's distances are then dealt
         out again in the order of their ballot, and the supporter who matches best takes over.
         """
-        proxies = np.array([g[table[np.ix_(g, g)].sum(axis=0).argmin()] for g in self._supporters])
+        proxies = np.array(
+            [g[(self._weights[g] @ table[np.ix_(g, g)]).argmin()] for g in self._supporters]
+        )
         for _ in range(4):
             dealt = np.take_along_axis(np.sort(table[:, proxies], axis=1), self._positions, axis=1)
-            misfit = np.abs(table - dealt[:, self.nominee]).sum(axis=0)
+            misfit = self._weights @ np.abs(table - dealt[:, self.nominee])
             proxies = np.array([group[misfit[group].argmin()] for group in self._supporters])
         return dealt, proxies
