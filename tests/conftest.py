@@ -66,10 +66,11 @@ def cli(capsys, tmp_path, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def _isolated(monkeypatch, tmp_path):
+    from socialclust.datasets.registry import READERS
     from socialclust.rules.registry import RULES
     from socialclust.spaces.registry import GENERATORS
 
-    for registry in (RULES, GENERATORS):
+    for registry in (RULES, GENERATORS, READERS):
         list(registry)
         monkeypatch.setattr(registry, "_entries", dict(registry._entries))
     monkeypatch.setenv("MPLBACKEND", "agg")

@@ -91,7 +91,7 @@ def read_positions(
         names_at = next(iter(labels), None)
 
     points = table.number_block(axes)
-    kept: np.ndarray = ~np.isnan(points).any(axis=1)
+    kept = np.asarray(~np.isnan(points).any(axis=1))
     if not kept.any():
         raise InputError("every row lacks a coordinate; choose other columns with coordinates=")
     metric = metric or ("great_circle" if axes == _latitude_longitude(table) else "euclidean")
