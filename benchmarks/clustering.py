@@ -1,7 +1,7 @@
 """Quality and scale of the rules that ask questions.
 
-Parts: budgeted, budgeted_large, gaps, rings, million. `budgeted` was designed on seeds 100 to 102
-of seven generated families and on five real files; the seeds here, from 0, are others.
+Parts: budgeted, budgeted_large, gaps, rings, million. `budgeted` was tuned on seeds from 100 up, so
+the seeds here start at 0.
 """
 
 import subprocess

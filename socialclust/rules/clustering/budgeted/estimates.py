@@ -8,12 +8,29 @@ from socialclust.arrays import Floats, Ints
 from socialclust.rules.clustering.budgeted.brackets import Brackets
 
 
-def estimated_distances(brackets: Brackets, optimism: float = 0.0) -> Floats:
+def estimated_distances(brackets: Brackets, members: Ints, optimism: float = 0.0) -> Floats:
     """A panel x panel table. `optimism`, from 0 to 1, moves it towards the lower bounds."""
-    if not brackets.consistent or not brackets.answers:
+    if not brackets.answers:
         return _from_anchors(brackets)
-    largest = max(distance for _, _, distance in brackets.answers)
-    return _within_brackets(brackets.low, brackets.high, brackets.order, 1.5 * largest, optimism)
+    if brackets.consistent:
+        ceiling = 1.5 * max(distance for _, _, distance in brackets.answers)
+        table = _within_brackets(brackets.low, brackets.high, brackets.order, ceiling, optimism)
+    else:
+        table = _from_anchors(brackets)
+    _keep_to_triangles(table, members[brackets.positions[:, members].argmin(axis=1)])
+    return table
+
+
+@njit(cache=True)
+def _keep_to_triangles(table: Floats, favourites: Ints) -> None:
+    """An agent is no nearer to anyone than its member is, less the distance between the two.
+
+    Otherwise a wide bracket lets a small move seem to bring a far group much closer.
+    """
+    apart = np.array([table[agent, favourites[agent]] for agent in range(len(table))])
+    for row in table:
+        for agent in range(len(row)):
+            row[agent] = max(row[agent], row[favourites[agent]] - apart[agent])
 
 
 @njit(cache=True)

@@ -1,7 +1,7 @@
 """The rule: find far groups, bracket the distances that matter, and solve on the estimates."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import islice
 from typing import Any
 
@@ -28,9 +28,16 @@ from socialclust.solvers.swap import padded
 
 QUESTIONS_PER_SEAT = 40
 _NO_BOUNDS = "no cost bounds: answers about voters do not bound the distances to candidates"
-# Each round solves at this optimism, then asks about that committee with this share of the rest.
+# Each round's optimism, its share of the questions left, and the fresh starts of its search.
 # Optimistic rounds test committees that look good only if the unknown distances are small.
-_ROUNDS = ((0.0, 0.15), (0.9, 0.2), (0.0, 0.25), (0.9, 0.3), (0.5, 0.45), (0.0, 0.7))
+_ROUNDS = (
+    (0.0, 0.15, 1),
+    (0.9, 0.2, 1),
+    (0.0, 0.25, 1),
+    (0.9, 0.3, 1),
+    (0.0, 0.5, 1),
+    (0.0, 1.0, 8),
+)
 
 
 def _objective(values: Mapping[str, Any]) -> Objective:
@@ -89,15 +96,18 @@ class _Survey:
     def run(self) -> Selection:
         reserve = self.k if self.guarded else 0
         seats: Ints = self.panel.searchsorted(self.scouted.centres)
-        for optimism, share in _ROUNDS:
+        examined = []
+        for optimism, share, restarts in _ROUNDS:
             left = self.budget - reserve - self.oracle.queries
-            if left <= 0:
-                break
-            table = estimated_distances(self.brackets, optimism)
-            seats = self._solve(table, seats, restarts=1)
-            self._ask_about(seats, table, math.ceil(share * left))
-        table = estimated_distances(self.brackets)
-        seats = self._solve(table, seats, restarts=8)
+            if left > 0 or restarts > 1:
+                table = estimated_distances(self.brackets, seats, optimism)
+                seats = self._solve(table, seats, restarts)
+                self._ask_about(seats, table, math.ceil(share * left))
+                examined.append(seats)
+        # A fresh search would exploit whichever estimates are wrong, so the choice is among the
+        # committees that were asked about.
+        table = estimated_distances(self.brackets, seats)
+        seats = min(examined, key=self._estimated_cost(table))
         if self.nominees:
             return Selection(self.panel[padded(seats, self.k, self.panel.size)], notes=[_NO_BOUNDS])
         chosen = Clusters(self.preferences, self.panel[seats].tolist())
@@ -118,6 +128,12 @@ class _Survey:
         return columns[
             best_columns(table, self.weights, self.k, self.objective, start, restarts, rng)
         ]
+
+    def _estimated_cost(self, table: Floats) -> Callable[[Ints], float]:
+        columns: Ints = np.arange(len(table))
+        if self.nominees:
+            table, columns = self.nominees.located(table)[0], self.nominees.nominee
+        return lambda seats: self.objective.of(table, self.weights, columns[seats])
 
     def _ask_about(self, seats: Ints, table: Floats, count: int) -> None:
         for _ in range(count):
