@@ -55,9 +55,12 @@ class Parameter:
         try:
             return self._validator.validate_python(value)
         except ValidationError as error:
-            wants = (e["msg"].removeprefix("Input should be ") for e in error.errors())
+            wants = (
+                e["msg"].removeprefix("Input should be ").replace("String should have", "text of")
+                for e in error.errors()
+            )
             expected = " or ".join(dict.fromkeys(wants))
-            raise InputError(f"{owner}: {self.name} is {value!r}; it must be {expected}") from None
+            raise InputError(f"{owner}: {self.name} is {value!r}; expected {expected}") from None
 
 
 def parameters_of(*functions: Callable[..., Any]) -> dict[str, Parameter]:

@@ -33,7 +33,10 @@ def run(
         folder = Path(scratch if out is None else out).expanduser()
         with locked(folder):
             execute(plan, folder, jobs=jobs, scheduler=scheduler, overwrite=overwrite)
-            refresh_report(folder, wanted=report and out is not None, stale=overwrite)
+            if report and out is not None:
+                from socialclust.reporting.report import report as write_report
+
+                write_report(folder)
             frame = load_results(folder)
     failed = frame[frame["status"] == "error"]
     if len(failed):
@@ -41,14 +44,3 @@ def run(
         message = f"{len(failed):,} rows failed, the first in {first['rule']}: {first['message']}"
         warnings.warn(message, SocialClustWarning, stacklevel=2)
     return frame
-
-
-def refresh_report(folder: Path, *, wanted: bool, stale: bool) -> Path | None:
-    """Write the report if it is wanted, and never leave one that describes other results."""
-    if not (wanted or stale):
-        return None
-    from socialclust.reporting.report import remove_report, report
-
-    if stale:
-        remove_report(folder)
-    return report(folder) if wanted else None

@@ -33,7 +33,6 @@ def run(
     from socialclust.experiments.plan import make_plan
     from socialclust.experiments.results import FILE_NAME
     from socialclust.experiments.runner import execute, locked
-    from socialclust.study import refresh_report
 
     plan = make_plan(scenario)
     folder = out or Path("results", re.sub(r"[^\w-]+", "_", plan.scenario.name)[:100])
@@ -61,8 +60,8 @@ def run(
             tell(f"{resumed:,} of {plan.n_tasks:,} instances were already in {folder}")
         failed = _show_results(folder / FILE_NAME)
         say(f"results: {folder / FILE_NAME}")
-        if page := refresh_report(folder, wanted=with_report, stale=overwrite):
-            say(f"report:  {page} (figures and tables in {folder / 'report_files'})")
+        if with_report:
+            report(folder)
     if failed:
         tell(f"{failed:,} of {plan.n_rows:,} rows failed; their status is 'error'")
         raise typer.Exit(1)
@@ -70,9 +69,11 @@ def run(
 
 def report(folder: Annotated[Path, typer.Argument(help="The folder that a run wrote.")]) -> None:
     """Write a run's HTML report, with its tables and figures for export."""
+    from socialclust.experiments.results import EXPORTS_NAME
     from socialclust.reporting.report import report as write_report
 
-    say(f"report: {write_report(folder)}")
+    page = write_report(folder)
+    say(f"report:  {page} (figures and tables in {page.with_name(EXPORTS_NAME)})")
 
 
 @contextmanager

@@ -96,10 +96,12 @@ def workbook_rows(data: bytes, sheet: str | None) -> list[Row]:
 
 def _sheet_rows(page: Any) -> list[Row]:
     page.reset_dimensions()  # the declared size may be wrong
-    rows, cells = [], 0
+    rows: list[Row] = []
+    cells = 0
     for number, values in enumerate(page.iter_rows(values_only=True), 1):
         cells = within_limit(cells + len(values), MOST_CELLS, "cells")
         if any(value is not None for value in values):
+            rows += [(gap, ["", ""]) for gap in range(rows[-1][0] + 1 if rows else number, number)]
             rows.append((number, [_as_text(value) for value in values]))
     return rows
 
@@ -129,7 +131,9 @@ def frame_rows(frame: pd.DataFrame) -> list[Row]:
     if labelled:
         header.insert(0, _as_text(frame.index.name))
     values = frame.itertuples(index=labelled, name=None)
-    return [(1, header), *((n, [_as_text(v) for v in row]) for n, row in enumerate(values, 2))]
+    rows = ([_as_text(value) for value in row] for row in values)
+    # Unlike an empty line in a file, a row of missing values is a record: a blank ballot.
+    return [(1, header), *enumerate((row if any(row) else ["NA"] * len(row) for row in rows), 2)]
 
 
 def _as_text(value: Any) -> str:

@@ -77,8 +77,9 @@ def _detect(source: Source, options: set[str]) -> Reader:
     table.require_full_rows(may_be_ragged=True)
     if any(table.is_numeric(column) for column in range(len(table.header))):
         raise InputError(
-            "the numbers could be ranks, ratings or positions; settle it with format='rank_grid' "
-            "(1 is best), format='ratings' (high is best) or coordinates=[columns]"
+            "the numbers could be ranks, ratings, edges or positions; settle it with "
+            "format='rank_grid' (1 is best), format='ratings' (high is best), "
+            "format='edges' or coordinates=[columns]"
         )
     raise InputError(
         f"the format is not recognised; set format= to one of {', '.join(r.name for r in READERS)}"

@@ -25,12 +25,14 @@ class Source:
         origin: Path | pd.DataFrame,
         *,
         encoding: str | None = None,
-        delimiter: Annotated[str, Field(pattern=r'^[^"\n\r]$')] | None = None,
+        delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None,
         decimal: Literal[".", ","] | None = None,
         header_row: CountOrZero | None = None,
         sheet: str | None = None,
         missing: list[str | int | float] | str | int | float | None = None,
     ) -> None:
+        if delimiter in ('"', "\n", "\r"):
+            raise InputError(f"{delimiter!r} cannot be a delimiter; choose another")
         self.notes: list[str] = []
         self.path = origin if isinstance(origin, Path) else None
         self._frame = None if isinstance(origin, Path) else origin

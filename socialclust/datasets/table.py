@@ -8,23 +8,21 @@ import numpy as np
 
 from socialclust.arrays import Bools, Floats
 from socialclust.datasets.cells import Row
+from socialclust.datasets.headers import (
+    NUMBER,
+    filled_width,
+    first_table_row,
+    is_number,
+    key_of,
+    starts_with_header,
+)
 from socialclust.datasets.size_limits import MOST_CELLS, within_limit
 from socialclust.errors import InputError, unknown_name
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "-", "no opinion"}
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I | re.A)
 _WITH_COMMA = re.compile(r"[-+]?\d*,\d+(e[-+]?\d+)?", re.I | re.A)
 _MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+", re.A)
 _SUMMARY = {"total", "totals", "grand total", "sum", "average", "mean"}
-
-
-def key_of(name: str) -> str:
-    """A name without its case, spacing and punctuation."""
-    return re.sub(r"[\W_]+", "", name.casefold())
-
-
-def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell.replace(",", ".").replace("\u2212", "-")))
 
 
 class Table:
@@ -42,13 +40,23 @@ class Table:
     ) -> None:
         self._notes, self._given_decimal, self._delimiter = notes, decimal, delimiter
         self.missing = _MISSING | {str(code).casefold() for code in missing}
-        self._missing_numbers = [float(str(c)) for c in missing if _NUMBER.fullmatch(str(c))]
+        self._missing_numbers = [float(str(c)) for c in missing if NUMBER.fullmatch(str(c))]
         filled = [row for row in rows if any(row[1])]
         if not filled:
             raise InputError("there is no data; check that this is the right file")
-        start = self._find_header(filled, header_row)
+        start = first_table_row(filled, header_row)
+        notes += [f"skipped {start} title line(s) above the table"] if start else []
         self.header_line, first = filled[start]
-        self.has_header = header_row != 0 and (header_row is not None or not _is_data(first))
+        self.has_header = bool(header_row)
+        if header_row is None:
+            self.has_header = starts_with_header(filled[start:], delimiter)
+            notes += (
+                []
+                if self.has_header
+                else [
+                    f"line {self.header_line} is read as data; if it is a header, set header_row="
+                ]
+            )
         body = self._without_footer(filled[start + self.has_header :], first)
         if not body:
             raise InputError("there are no rows under the header; the file may be cut short")
@@ -59,7 +67,7 @@ class Table:
             if self.header_line < line < body[-1][0] and len(cells) > 1 and not any(cells)
         ]
         self.lines = [line for line, _ in body]
-        self.short_rows = [line for line, cells in body if len(cells) < _filled_width(first)]
+        self.short_rows = [line for line, cells in body if len(cells) < filled_width(first)]
         width = max(len(first), *(len(cells) for _, cells in body))
         within_limit(width * len(body), MOST_CELLS, "cells")
         columns = zip(*(cells + [""] * (width - len(cells)) for _, cells in body), strict=True)
@@ -68,7 +76,7 @@ class Table:
         self.columns: list[Sequence[str]] = []
         for place, cells in enumerate(columns):
             name = names[place] if place < len(names) else ""
-            if not name and any(cells) and place >= _filled_width(names):
+            if not name and any(cells) and place >= filled_width(names):
                 line = self.lines[next(row for row, cell in enumerate(cells) if cell)]
                 raise InputError(
                     f"line {line} has more cells than line {self.header_line}; quote cells that "
@@ -83,29 +91,11 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def _find_header(self, rows: list[Row], header_row: int | None) -> int:
-        if header_row:
-            places = [place for place, (line, _) in enumerate(rows) if line == header_row]
-            if not places:
-                raise InputError(f"line {header_row} is empty or absent; correct header_row=")
-            return places[0]
-        filled = [sum(map(bool, cells)) for _, cells in rows[:30]]
-        start = 0
-        while start < min(len(filled) - 1, 20) and header_row is None:
-            cells, widest = rows[start][1], max(filled[start + 1 :])
-            sparse = (filled[start] == 1 < widest) or (filled[start] == 2 and widest > 3)
-            if not (cells[0].startswith("# ") or (sparse and not _is_data(cells))):
-                break
-            start += 1
-        if start:
-            self._notes.append(f"skipped {start} title line(s) above the table")
-        return start
-
     def _without_footer(self, body: list[Row], header: list[str]) -> list[Row]:
         if len(body) > 1 and next(filter(None, body[-1][1])).casefold().rstrip(":") in _SUMMARY:
             self._notes.append(f"dropped the summary row on line {body[-1][0]}")
             body = body[:-1]
-        rows = [row for row in body if row[1] != header or not self.has_header or _is_data(header)]
+        rows = [row for row in body if row[1] != header or not self.has_header]
         if len(rows) < len(body) and not all(map(is_number, header[1:])):
             self._notes.append(f"dropped {len(body) - len(rows)} repeat(s) of the header")
             return rows
@@ -172,6 +162,17 @@ class Table:
         wrong = rows & ~(values >= 0)
         if wrong.any():
             raise self.error(int(wrong.argmax()), column, "but must be a number of 0 or more")
+        marked = {cell for cell in self.columns[column] if "." in cell or "," in cell}
+        plain = len(set(self.columns[column])) > len(marked)
+        if (
+            marked
+            and plain
+            and not self._given_decimal
+            and self._delimiter
+            and all(map(_MAY_BE_THOUSANDS.fullmatch, marked))
+        ):
+            problem = "which may be in thousands; remove the separator, or set decimal="
+            raise self.error(self.columns[column].index(min(marked)), column, problem)
         return values[rows]
 
     def error(self, row: int, column: int, problem: str) -> InputError:
@@ -189,7 +190,7 @@ class Table:
                 plain = "?" if "." in plain else plain.replace(",", ".")
             if cell.casefold() in self.missing:
                 known[cell] = np.nan
-            elif _NUMBER.fullmatch(plain) and abs(float(plain)) < 1e290:
+            elif NUMBER.fullmatch(plain) and abs(float(plain)) < 1e290:
                 known[cell] = float(plain)
             else:
                 return cells.index(cell)
@@ -209,12 +210,3 @@ class Table:
                 "set decimal=',' or remove the separators"
             )
         return "," if marked else "."
-
-
-def _filled_width(cells: list[str]) -> int:
-    return max((place + 1 for place, cell in enumerate(cells) if cell), default=0)
-
-
-def _is_data(cells: list[str]) -> bool:
-    """A row of numbers. One that starts empty is the header of a labelled matrix."""
-    return bool(cells[0]) and all(is_number(cell) for cell in cells if cell)

@@ -114,7 +114,7 @@ def _positions(profile: Ballots | Preferences, peers: bool) -> Ints:
         short = profile.n_ranked < profile.n_candidates - 1
         if short.any():
             raise NotApplicable(
-                f"{profile.weights[short].sum():,} ballots are truncated, and worst-case "
+                f"{short.sum():,} distinct ballots are truncated, and worst-case "
                 "distortion needs complete rankings; keep the complete ones or complete the rest"
             )
     if peers and (

@@ -178,7 +178,10 @@ def _design(scenario: Scenario) -> tuple[Design, dict[str, Any]]:
 def _refuse_repeats(what: str, keys: Iterable[str]) -> None:
     for key, count in Counter(keys).items():
         if count > 1:
-            raise InputError(f"the {what} {key.removesuffix(' {}')} is listed twice; list it once")
+            label = ", or give each its own label" * (what == "source")
+            raise InputError(
+                f"the {what} {key.removesuffix(' {}')} is listed twice; list it once{label}"
+            )
 
 
 def _check_seats(origin: Origin, k: int) -> None:

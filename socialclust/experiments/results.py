@@ -15,7 +15,7 @@ from socialclust.experiments.journal import JOURNAL_NAME, Journal
 from socialclust.files import replacing
 
 VERSION = 1
-FILE_NAME = "results.parquet"
+FILE_NAME, REPORT_NAME, EXPORTS_NAME = "results.parquet", "report.html", "report_files"
 _METADATA_KEY = b"socialclust"
 _ROWS_AT_ONCE = 8192
 

@@ -12,7 +12,13 @@ from socialclust.errors import InputError, SocialClustError
 from socialclust.experiments.executors import run_locally, run_on_dask
 from socialclust.experiments.journal import JOURNAL_NAME, Journal
 from socialclust.experiments.plan import Plan
-from socialclust.experiments.results import FILE_NAME, read_metadata, write_results
+from socialclust.experiments.results import (
+    EXPORTS_NAME,
+    FILE_NAME,
+    REPORT_NAME,
+    read_metadata,
+    write_results,
+)
 
 _AFRESH = "choose another folder, or discard that work with --overwrite (overwrite=True)"
 
@@ -53,8 +59,7 @@ def execute(
     for draft in folder.glob(f".{FILE_NAME}.*.tmp"):
         draft.unlink()
     if overwrite:
-        for name in (FILE_NAME, JOURNAL_NAME, f"{JOURNAL_NAME}-journal"):
-            (folder / name).unlink(missing_ok=True)
+        _discard(folder)
     if results.exists():
         _require_same(read_metadata(results), metadata, folder)
         (folder / JOURNAL_NAME).unlink(missing_ok=True)
@@ -84,6 +89,15 @@ def execute(
         write_results(results, journal.tasks(), metadata)
     journal.path.unlink()
     return resumed
+
+
+def _discard(folder: Path) -> None:
+    """Remove what a run writes, so that no report is left to describe other results."""
+    for name in (FILE_NAME, REPORT_NAME, JOURNAL_NAME, f"{JOURNAL_NAME}-journal"):
+        (folder / name).unlink(missing_ok=True)
+    for path in (folder / EXPORTS_NAME).glob("*"):
+        if path.suffix in (".csv", ".tex", ".png", ".pdf", ".svg"):
+            path.unlink()
 
 
 def _require_same(earlier: dict[str, Any], now: dict[str, Any], folder: Path) -> None:

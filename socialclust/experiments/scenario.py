@@ -71,7 +71,9 @@ class Scenario(BaseModel):
                 f"scenario version {keys['version']} is newer than this release; upgrade"
             )
         try:
-            super().__init__(**keys)
+            super().__init__(
+                **{k: v.tolist() if hasattr(v, "tolist") else v for k, v in keys.items()}
+            )
         except ValidationError as error:
             # A misspelt key also shows up as a missing one, and the misspelling says more.
             fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")

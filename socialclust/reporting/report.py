@@ -19,7 +19,13 @@ import pyarrow.parquet as pq
 from matplotlib.figure import Figure
 
 from socialclust.errors import InputError, NotApplicable
-from socialclust.experiments.results import SCHEMA, read_metadata, results_path
+from socialclust.experiments.results import (
+    EXPORTS_NAME,
+    REPORT_NAME,
+    SCHEMA,
+    read_metadata,
+    results_path,
+)
 from socialclust.files import replacing
 from socialclust.reporting import labels, plots
 from socialclust.reporting.exports import to_csv, to_latex
@@ -27,7 +33,6 @@ from socialclust.reporting.finding import finding
 from socialclust.reporting.maps import MOST_TRIALS
 from socialclust.reporting.summary import MARKS, standings, summarize
 
-_PAGE, _EXPORTS = "report.html", "report_files"
 _MOST_SETTINGS = 200
 _MOST_MAPPED_VOTERS = 20_000
 _UNUSED = ("scenario", "committee", "seed", "tie_break", "tie_decided")
@@ -39,7 +44,7 @@ def report(folder: str | os.PathLike[str]) -> Path:
     """Write report.html beside a run's results, and its tables and figures to report_files/."""
     path = results_path(folder)
     metadata, frame = read_metadata(path), _compact_rows(path)
-    exports = path.parent / _EXPORTS
+    exports = path.parent / EXPORTS_NAME
     summary, overall = summarize(frame), standings(frame)
     for name, table in (("summary", summary), ("standings", overall)):
         _save(exports / f"{name}.csv", to_csv(table).encode())
@@ -80,6 +85,7 @@ def report(folder: str | os.PathLike[str]) -> Path:
             for mark, meaning in MARKS.items()
             if summary["marks"].str.contains(mark).any()
         },
+        meanings=MARKS,
         fits=frame.loc[frame["fit"] != "", ["source", "fit"]].drop_duplicates().to_numpy().tolist(),
         figures=figures,
         settings=settings[:_MOST_SETTINGS],
@@ -88,15 +94,8 @@ def report(folder: str | os.PathLike[str]) -> Path:
         .sort_values("status", key=lambda s: s != "error")
         .head(_MOST_SETTINGS),
     )
-    _save(path.parent / _PAGE, page.encode())
-    return path.parent / _PAGE
-
-
-def remove_report(folder: Path) -> None:
-    (folder / _PAGE).unlink(missing_ok=True)
-    for path in (folder / _EXPORTS).glob("*"):
-        if path.suffix in (".csv", ".tex", ".png", ".pdf", ".svg"):
-            path.unlink()
+    _save(path.parent / REPORT_NAME, page.encode())
+    return path.parent / REPORT_NAME
 
 
 def _compact_rows(path: Path) -> pd.DataFrame:

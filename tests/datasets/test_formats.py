@@ -97,7 +97,7 @@ def test_blt_dialects(saved):
         4.5,
     )
     assert ballots.attributes["party"].tolist() == ["Red", "Blue", "Green (G)", "Grey"]
-    assert len(ballots.notes) == 3
+    assert len(ballots.notes) == 4
     assert sc.read(saved('2 1\n1 2 0\n0\n"A" "B" "Title"\n')).names == ["A", "B"]
 
 

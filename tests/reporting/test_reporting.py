@@ -149,3 +149,12 @@ def test_trials_on_a_dataset_are_not_independent_evidence(folder):
     )
     assert table["instances"].tolist() == [2, 2]
     assert (table["behind_low"][1], table["behind_high"][1]) == (-0.5, 1.0)
+
+
+def test_a_report_of_nothing_but_skipped_rows(tmp_path):
+    ballots = sc.Ballots.from_rankings([[0, 1], [1, 0]], weights=[0.5, 0.25])
+    sc.run(
+        {"k": 1, "trials": np.int64(1), "sources": [{"data": ballots}], "rules": ["stv_scottish"]},
+        tmp_path,
+    )
+    assert "counts whole ballots" in (tmp_path / "report.html").read_text()

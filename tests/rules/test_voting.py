@@ -259,3 +259,11 @@ def test_pref_voting_methods_are_seeded_picklable_and_leave_global_state_alone(m
 def test_pref_voting_counts_ranked_above_unranked():
     ballots = sc.Ballots.from_rankings([[2], [0, 2]], 4, [3, 2])
     assert sc.elect(ballots, "pref_voting:split_cycle", 2).selection_order == [2, 0]
+
+
+def test_pref_voting_gets_the_profile_it_needs_or_refuses_in_one_line():
+    ballots = sc.Ballots.from_rankings([[2, 0, 1], [2, 1, 0]], weights=[0.5, 0.25])
+    for method in ("dowdall", "instant_runoff_for_truncated_linear_orders"):
+        assert sc.elect(ballots, f"pref_voting:{method}", 1).committee == [2]
+    with pytest.raises(sc.NotApplicable, match="converge"):
+        sc.elect(ballots, "pref_voting:bradley_terry", 1)

@@ -16,6 +16,7 @@ from socialclust.preferences.ballots import Ballots
 
 _NAME = r'\[[^\]]*\]|"[^"]*"|[^\s>=,/:\[\]"#]+'
 _DECLARATION = re.compile(rf"=\s*({_NAME})\s*:\s*(\[[^\]]*\]|\"[^\"]*\"|[^\[\"#]+?)\s*(#.*)?")
+_FACT = re.compile(r'"?([\w -]+)"?\s*:\s*("(?:[^"\\]|\\.)*"|[^,]*)')
 _CHOICE = re.compile(rf"\s*({_NAME})\s*(?:/\s*([^\s>=,#]*))?\s*(?:([>=,])|#.*|$)")
 
 # A candidate's token, its rank on the line, and its score if it has one.
@@ -35,8 +36,8 @@ def read_abif(source: Source) -> Ballots:
     names: dict[str, str] = {}
     lines: list[tuple[int, int, list[_Choice]]] = []
     for line, text in source.lines:
-        if fact := re.fullmatch(r'\{\s*"?([\w -]+)"?\s*:\s*(.*?)\s*\}\s*(#.*)?', text):
-            facts[fact[1].strip().lower()] = _value(fact[2])
+        if fact := re.fullmatch(r"\{(.*:.*?)\}\s*(#.*)?", text):
+            facts |= {key.strip().lower(): _value(value) for key, value in _FACT.findall(fact[1])}
         elif declaration := _DECLARATION.fullmatch(text):
             names[_bare(declaration[1])] = _bare(declaration[2])
         elif not text.startswith("#"):
@@ -46,8 +47,8 @@ def read_abif(source: Source) -> Ballots:
             lines.append((line, integer(head, line, "the count"), _choices(tail, line)))
     weights = [count for _, count, _ in lines]
     within_limit(sum(weights), MOST_VOTERS, "voters")
-    if isinstance(facts.get("ballotcount"), int):
-        check_total("ballots", facts["ballotcount"], sum(weights))
+    if str(facts.get("ballotcount")).isdecimal():
+        check_total("ballots", float(facts["ballotcount"]), sum(weights))
 
     column = {token: index for index, token in enumerate(names)}
     column = {name: index for index, name in enumerate(names.values())} | column

@@ -109,7 +109,8 @@ def _names_and_title(source: Source, lines: list[str], count: int) -> dict[str, 
     entries = [line for line in map(_uncommented, lines) if line]
     if len(entries) <= count and all(re.fullmatch(rf"({_QUOTED}\s*)+", line) for line in entries):
         words = [word[0] for line in entries for word in re.finditer(_QUOTED, line)]
-        paired = len(entries) > 1 and all(line.count('"') >= 4 for line in entries[:-1])
+        paired = len(entries) > 1 and all(line.count('"') == 4 for line in entries[:-1])
+        paired &= (len(entries), len(words)) != (2, count + 1)
         entries = entries if paired else words  # several names on a line
     if len(entries) <= count or any(re.sub(r"\\.", "", line).count('"') % 2 for line in entries):
         raise InputError(

@@ -6,17 +6,20 @@ from collections import Counter
 from typing import Literal
 
 from socialclust.datasets import roles
+from socialclust.datasets.headers import folded, key_of
 from socialclust.datasets.registry import COLUMNS, register_reader
 from socialclust.datasets.source import Source
-from socialclust.datasets.table import Table, key_of
+from socialclust.datasets.table import Table
 from socialclust.datasets.tally import Tally
 from socialclust.errors import InputError
 from socialclust.preferences.ballots import Ballots
 
-_SKIPPED = re.compile(r"under[ -]?votes?|skipped|blank|no selection|\$undervote")
-_OVERVOTE = re.compile(r"\$?over[ -]?votes?|.+\|.+")
+_SKIPPED = re.compile(
+    r"\W*(under[ -]?votes?|skipped|blank|empty|exhausted|no (selection|preference|choice|vote))?\W*"
+)
+_OVERVOTE = re.compile(r"\W*over[ -]?votes?\W*|.+[|=].+")
 _WRITE_IN = re.compile(
-    r"uwi|(un(declared|resolved|certified|qualified) )?\$?write[ _-]?ins?[ #]*\d*"
+    r"uwi|(un(declared|resolved|certified|qualified) )?\$?write[ _-]?ins?\b.*|write-?in\d+"
 )
 
 
@@ -91,9 +94,16 @@ def _meanings(
     """Each cell as a candidate's index or a fault, and the candidates in alphabetical order."""
     meanings: dict[str, int | str] = {}
     spellings: dict[str, list[str]] = {}
+    ballots = [[folded(cell) for cell in cells] for cells in rows]
+    if len(ballots[0]) > 2 and {cell for cells in ballots for cell in cells} <= {"0", "1", ""}:
+        raise InputError(
+            "the rank columns hold only 0 and 1; export one column of names for each rank"
+        )
+    zero_pads = any(cells.count("0") > 1 for cells in ballots)
+    source.notes += ["0 pads short ballots, and is no candidate"] * zero_pads
     for cell, _ in Counter(cell for cells in rows for cell in cells).most_common():
-        key = " ".join(cell.casefold().split())
-        if key in source.table.missing or _SKIPPED.fullmatch(key):
+        key = folded(cell)
+        if key in source.table.missing or _SKIPPED.fullmatch(key) or (key == "0" and zero_pads):
             meanings[cell] = "skipped"
         elif _OVERVOTE.fullmatch(key):
             meanings[cell] = "overvote"
@@ -105,13 +115,17 @@ def _meanings(
     meanings |= {cell: index for index, key in enumerate(keys) for cell in spellings[key]}
     merged = sum(len(cells) > 1 for cells in spellings.values())
     source.note(merged, "{} name(s) appear in several letter cases or spacings, and were merged")
-    alike = Counter(key_of(unicodedata.normalize("NFKC", key)) for key in keys)
+    alike = Counter(_likeness(key) for key in keys)
     for key in keys:
-        if alike.pop(key_of(unicodedata.normalize("NFKC", key)), 0) > 1:
+        if alike.pop(_likeness(key), 0) > 1:
             source.notes.append(
                 f"{spellings[key][0]!r} has a near twin; they count as two candidates"
             )
-    return meanings, [spellings[key][0] for key in keys]
+    return meanings, [key if key.isdecimal() else spellings[key][0] for key in keys]
+
+
+def _likeness(name: str) -> str:
+    return key_of(re.sub(r"\(\d+\)$", "", unicodedata.normalize("NFKC", name)))
 
 
 def _refuse_cut_name(

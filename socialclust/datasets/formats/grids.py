@@ -74,6 +74,8 @@ def _read(
     columns, values = _grid(table, candidates, counts, word)
     if not columns:
         raise InputError("no column holds votes; name the candidates' columns with candidates=")
+    if candidates is None:
+        _refuse_doubtful_columns(table, values, counts, *columns)
     source.notes += roles.ignored_note(table, counts, *columns)
     source.note(len(table.short_rows) * source.is_text, "{} row(s) stop early; the rest is blank")
     source.note(len(table.empty_lines), "skipped {} empty row(s); write NA for a blank ballot")
@@ -83,6 +85,20 @@ def _read(
     if len(asked) == len(names) and len({match[1] for match in asked}) == 1:
         names = [match[2].strip() for match in asked]
     return columns, values, {"names": names, "weights": table.weights(counts)}
+
+
+def _refuse_doubtful_columns(table: Table, votes: Floats, *used: int | None) -> None:
+    """A column called Ward or No is a label, unless it holds what the candidates' columns hold."""
+    for column, name in enumerate(table.header):
+        cells = set(table.columns[column]) - {""}
+        if column in used or not all(map(str.isdecimal, cells)) or len(cells) in (0, len(table)):
+            continue
+        if table.keys[column] not in ("total", "sum") and set(map(float, cells)) <= set(
+            votes.ravel()
+        ):
+            raise InputError(
+                f"the column {name!r} could be a candidate or a label; settle it with candidates="
+            )
 
 
 def _refuse_cells(table: Table, columns: list[int], wrong: np.ndarray, problem: str) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from socialclust.arrays import Floats
 from socialclust.datasets import roles
+from socialclust.datasets.headers import folded
 from socialclust.datasets.registry import COLUMNS, VALUES, register_reader
 from socialclust.datasets.source import Source
 from socialclust.datasets.table import Table
@@ -18,11 +19,13 @@ _ENDS = (("source", "target"), ("from", "to"), ("u", "v"), ("node1", "node2"), (
 
 
 def _folded(names: Sequence[str]) -> list[str]:
-    return [" ".join(name.casefold().split()) for name in names]
+    return [folded(name) for name in names]
 
 
 def _rows_name_columns(table: Table) -> bool:
     """Whether the first column's labels are headers of the other columns."""
+    if table.is_numeric(0) and len(table) != len(table.header) - 1:
+        return False
     labels = _folded(table.columns[0])
     headers = set(_folded(table.header[1:]))
     return table.has_header and 2 * sum(label in headers for label in labels) > len(labels) > 1
@@ -52,7 +55,7 @@ def _square(table: Table) -> tuple[Floats, list[str] | None]:
 def _looks_square(source: Source) -> bool:
     table = source.table
     if _rows_name_columns(table):
-        return not table.is_numeric(0) or len(table) == len(table.header) - 1
+        return True
     size = len(table)
     if size != len(table.header) or size < 2 or not all(map(table.is_numeric, range(size))):
         return False

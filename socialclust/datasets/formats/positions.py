@@ -19,12 +19,15 @@ _MOST_GUESSED_AXES = 10
 
 
 def _latitude_longitude(table: Table) -> list[int]:
-    columns = [table.find("lat", "latitude"), table.find("lon", "lng", "long", "longitude")]
-    return [] if None in columns else [column for column in columns if column is not None]
+    patterns = r"(lat|latitude)(deg\w*|dd|n)?", r"(lon|lng|long|longitude)(deg\w*|dd|e)?"
+    found = [[c for c, key in enumerate(table.keys) if re.fullmatch(p, key)] for p in patterns]
+    return [columns[0] for columns in found] if all(found) else []
 
 
 def _named_axes(table: Table) -> list[int]:
     axes = [column for column, key in enumerate(table.keys) if _AXIS.fullmatch(key)]
+    if len(axes) == 1 and _other_axes(table) != axes:
+        axes = []  # a lone x beside other numbers says nothing
     return _latitude_longitude(table) or sorted(
         axes, key=lambda c: (len(table.keys[c]), table.keys[c])
     )
@@ -37,13 +40,14 @@ def _other_axes(table: Table, *taken: int | None) -> list[int]:
 def _recognises(source: Source) -> bool:
     """Columns named as axes, or a few columns of measurements rather than of marks on a scale."""
     table = source.table
-    axes = _named_axes(table)
-    if axes and (len(axes) > 1 or len(_other_axes(table)) == 1):
+    if _named_axes(table):
         return True
     columns = _other_axes(table)
     if not 0 < len(columns) <= _MOST_GUESSED_AXES:
         return False
     values = table.number_block(columns)
+    if not table.has_header and len(columns) == 3 and not (values[:, :2] % 1).any():
+        return False  # it may as well be an edge list
     steps = 1 if len(columns) < 3 else 2  # ratings come in halves at the finest
     return bool((values * steps % 1 > 0).any() or (len(columns) < 3 and (values < 0).any()))
 

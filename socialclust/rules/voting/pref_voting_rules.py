@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from socialclust.errors import NotApplicable, TooLarge, unknown_name
+from socialclust.preferences.ballots import Ballots
 from socialclust.preferences.pref_voting_bridge import load, to_profile
 from socialclust.rules.election import Election
 from socialclust.rules.registry import FAMILIES, Rule, RuleFamily
+from socialclust.rules.voting.exactness import whole_weights
 
 _SUMMARY = (
     "A method of pref-voting. Single-winner methods and lotteries are applied k times, each time "
@@ -64,18 +66,24 @@ def _elect(name: str, election: Election) -> list[int]:
             f"pref-voting compares every pair on every ballot, and {ballots.n_ballots:,} ballots "
             f"over {ballots.n_candidates:,} candidates would take minutes; use a built-in rule"
         )
+    weights, units = whole_weights(ballots)
+    if 1 < units <= 10**6:  # most methods take only whole counts
+        ballots = Ballots(ballots.positions(), ballots.n_ranked, weights)
     profile = to_profile(ballots, for_counting=True)
+    if "truncated" in name and hasattr(profile, "to_profile_with_ties"):
+        profile = profile.to_profile_with_ties()
     members: list[int] = []
 
     def call(**options: Any) -> Any:
         try:
             return method(profile, **options)
         except Exception as error:
-            if isinstance(profile, load("profiles").Profile):
-                raise
+            strict = isinstance(profile, load("profiles").Profile)
+            which = "these" if strict else "these tied, truncated or fractional"
+            cause = str(error).strip().split("\n")[0][:120]
             raise NotApplicable(
-                f"pref_voting:{name} cannot count tied or truncated ballots "
-                f"({type(error).__name__}: {error}); choose another method"
+                f"pref_voting:{name} cannot count {which} ballots "
+                f"({type(error).__name__}: {cause}); choose another method"
             ) from None
 
     with _seeded_globals(election.rng):
