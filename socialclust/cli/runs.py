@@ -1,5 +1,6 @@
 """`run` and `report`."""
 
+import logging
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -34,6 +35,8 @@ def run(
     from socialclust.experiments.results import FILE_NAME
     from socialclust.experiments.runner import execute, locked
 
+    if scheduler:
+        logging.disable(logging.ERROR)  # Dask logs tracebacks for faults that get one line here
     plan = make_plan(scenario)
     folder = out or Path("results", re.sub(r"[^\w-]+", "_", plan.scenario.name)[:100])
     for origin in plan.origins:
