@@ -4,6 +4,7 @@ Every figure is of a whole process, start-up included. Run it on an idle machine
 """
 
 import os
+import statistics
 import subprocess
 import sys
 from pathlib import Path
@@ -62,8 +63,8 @@ def speed():
     with TemporaryDirectory() as folder:
         runs = [[sys.executable, __file__, "--loop"]]
         runs += [command(folder, scenario, "--no-report", "--jobs", jobs) for jobs in "12"]
-        rounds = [[once(subprocess.run, run, **quiet)[0] for run in runs] for _ in range(2)]
-    loop, one, two = map(min, zip(*rounds, strict=True))
+        rounds = [[once(subprocess.run, run, **quiet)[0] for run in runs] for _ in range(4)]
+    loop, one, two = map(statistics.median, zip(*rounds, strict=True))
     header(
         f"{TRIALS} instances of 200 agents",
         "plain loop",
@@ -72,7 +73,7 @@ def speed():
         "two jobs",
         "speed-up",
     )
-    row("seconds, best of two", loop, one, f"{one / loop - 1:.1%}", two, one / two)
+    row("seconds, median of four", loop, one, f"{one / loop - 1:.1%}", two, one / two)
 
 
 def peak_of(arguments):

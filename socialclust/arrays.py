@@ -30,3 +30,8 @@ def frozen(array: _Array) -> _Array:
 def group_sums(groups: Ints, values: np.ndarray, n_groups: int = 0) -> Floats:
     """The sum of the values in each group, for at least `n_groups` groups."""
     return np.bincount(groups, values, n_groups).astype(np.float64, copy=False)
+
+
+def narrowed(ranks: Ints) -> Ints:
+    """A table of ranks or candidates in the smallest type, so that more of it stays in cache."""
+    return ranks.astype(np.min_scalar_type(ranks.shape[1]))

@@ -1,10 +1,32 @@
-"""What is done on every instance of an experiment."""
+"""Where an experiment's instances come from and what is done on each: all that a worker needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from socialclust.rules.registry import Rule, find_rule
+from socialclust.spaces.registry import GENERATORS, Generator
+from socialclust.spaces.space import Space
+
+
+@dataclass(frozen=True)
+class Origin:
+    """One source at one point of its sweep: a generator, or a space that every trial shares."""
+
+    name: str
+    parameters: dict[str, Any]
+    generator: Generator | str | None = None  # a built-in one goes by name
+    space: Space | None = field(default=None, repr=False)
+    checksum: str | None = None
+
+    def draw(self, seed: int) -> Space:
+        if self.space is not None:
+            return self.space
+        generator = (
+            GENERATORS[self.generator] if isinstance(self.generator, str) else self.generator
+        )
+        assert generator is not None
+        return generator.draw(seed, self.parameters)
 
 
 class Condition(NamedTuple):

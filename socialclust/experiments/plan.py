@@ -13,10 +13,10 @@ from typing import Any
 from socialclust import __version__, checks
 from socialclust.errors import InputError, SocialClustError, unknown_name
 from socialclust.experiments import user_code
-from socialclust.experiments.design import Condition, Design, Entry
+from socialclust.experiments.design import Condition, Design, Entry, Origin
 from socialclust.experiments.results import SCHEMA
 from socialclust.experiments.scenario import Scenario, find_scenario, read_scenario
-from socialclust.experiments.sources import Origin, origins, swept
+from socialclust.experiments.sources import origins, swept
 from socialclust.parameters import canonical_json
 from socialclust.preferences.ties import TIE_POLICIES
 from socialclust.rules.registry import find_rule

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -15,33 +14,14 @@ from socialclust.datasets.embedding import embed
 from socialclust.datasets.reading import read
 from socialclust.datasets.storage import to_arrow
 from socialclust.errors import InputError, SocialClustError, TooLarge, unknown_name
+from socialclust.experiments.design import Origin
 from socialclust.experiments.scenario import as_list
 from socialclust.preferences.ballots import Ballots
-from socialclust.spaces.registry import GENERATORS, Generator
+from socialclust.spaces.registry import GENERATORS
 from socialclust.spaces.space import Space
 
 _KINDS = ("generator", "file", "dataset", "data")
 _MOST_COMBINATIONS = 10_000
-
-
-@dataclass(frozen=True)
-class Origin:
-    """One source at one point of its sweep: a generator, or a space that every trial shares."""
-
-    name: str
-    parameters: dict[str, Any]
-    generator: Generator | str | None = None  # a built-in one goes by name
-    space: Space | None = field(default=None, repr=False)
-    checksum: str | None = None
-
-    def draw(self, seed: int) -> Space:
-        if self.space is not None:
-            return self.space
-        generator = (
-            GENERATORS[self.generator] if isinstance(self.generator, str) else self.generator
-        )
-        assert generator is not None
-        return generator.draw(seed, self.parameters)
 
 
 def swept(parameters: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

@@ -13,9 +13,8 @@ from contextlib import suppress
 from typing import Any, BinaryIO
 
 from socialclust.electorate import Electorate
-from socialclust.experiments.design import Design
+from socialclust.experiments.design import Design, Origin
 from socialclust.experiments.instance import Row, failure, measured_rows, outcomes, plain_rows
-from socialclust.experiments.sources import Origin
 from socialclust.spaces.registry import generate
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from socialclust.arrays import Bools, Floats, Ints
+from socialclust.arrays import Bools, Floats, Ints, narrowed
 from socialclust.rules.election import Election
 from socialclust.rules.outcome import Selection, Stage
 from socialclust.rules.registry import register_rule
@@ -34,12 +34,16 @@ def stv_meek(election: Election) -> Selection:
     degree = int(ballots.n_ranked.max()) // 2 + 1 if ballots.has_ties else 1
     nodes, node_weights = np.polynomial.legendre.leggauss(degree)
     quadrature = (nodes + 1) / 2, node_weights / 2
-    order, starts = ballots.order(), np.zeros(ballots.n_ballots, np.intp)
+    order, positions = narrowed(ballots.order()), narrowed(ballots.positions())
+    # Before the first stage, no ballot has been read.
+    paths: tuple[Ints, Ints, Ints]
+    paths = np.zeros(ballots.n_ballots, np.intp), np.empty(0, np.int32), np.empty(0, np.int32)
+    read = np.zeros(ballots.n_ballots, np.int32)
     members: list[int] = []
     stages: list[Stage] = []
     action, source = "first preferences", None
     while len(members) < k:
-        paths = _paths(order, ballots.positions(), ballots.n_ranked, keep, hopeful, starts)
+        paths = _extended(*paths, order, positions, ballots.n_ranked, keep, hopeful, read)
         totals, quota = _converge(*paths, weights, keep, hopeful, k, valid, *quadrature)
         standing = np.flatnonzero(hopeful)
         standing = standing[np.argsort(-totals[standing], kind="stable")]
@@ -60,33 +64,51 @@ def stv_meek(election: Election) -> Selection:
 
 
 @njit(cache=True)
-def _paths(
-    order: Ints, positions: Ints, n_ranked: Ints, keep: Floats, hopeful: Bools, starts: Ints
+def _extended(
+    old_ends: Ints,
+    old_candidates: Ints,
+    old_ranks: Ints,
+    order: Ints,
+    positions: Ints,
+    n_ranked: Ints,
+    keep: Floats,
+    hopeful: Bools,
+    read: Ints,
 ) -> tuple[Ints, Ints, Ints]:
-    """Each ballot's candidates as far as its first hopeful one, without the excluded.
+    """Each ballot's path: its candidates as far as the first hopeful one, without the excluded.
 
-    Returns where each ballot's part ends, the candidates and their ranks.
+    Returns where each path ends, the candidates and their ranks. A ballot is read further, from
+    `read`, only when its last path holds no hopeful candidate any more.
     """
-    ends = np.empty(len(order), np.intp)
-    steps, size = np.empty((4 * len(order) + order.shape[1], 2), np.int32), 0
+    ends, room = np.empty(len(order), np.intp), len(old_candidates) + len(order) + order.shape[1]
+    candidates, ranks = np.empty(room, np.int32), np.empty(room, np.int32)
+    size = at = 0
     for ballot in range(len(order)):
-        if size + order.shape[1] > len(steps):
-            steps = np.concatenate((steps, steps))
-        while starts[ballot] < n_ranked[ballot] and keep[order[ballot, starts[ballot]]] == 0:
-            starts[ballot] += 1
-        last_rank = order.shape[1]
-        for place in range(starts[ballot], n_ranked[ballot]):
-            candidate = order[ballot, place]
-            rank = positions[ballot, candidate]
-            if rank > last_rank:
-                break
-            if keep[candidate] > 0:
-                steps[size, 0], steps[size, 1] = candidate, rank
-                size += 1
+        if size + order.shape[1] > len(ranks):
+            candidates, ranks = (
+                np.concatenate((candidates, candidates)),
+                np.concatenate((ranks, ranks)),
+            )
+        settled = False
+        for step in range(at, old_ends[ballot]):
+            candidates[size], ranks[size] = old_candidates[step], old_ranks[step]
+            settled |= hopeful[old_candidates[step]]
+            size += keep[old_candidates[step]] > 0
+        at = old_ends[ballot]
+        if not settled:
+            last_rank = order.shape[1]
+            while read[ballot] < n_ranked[ballot]:
+                candidate = order[ballot, read[ballot]]
+                rank = positions[ballot, candidate]
+                if rank > last_rank:
+                    break
+                read[ballot] += 1
+                candidates[size], ranks[size] = candidate, rank
+                size += keep[candidate] > 0
                 if hopeful[candidate]:
                     last_rank = rank
         ends[ballot] = size
-    return ends, steps[:size, 0].copy(), steps[:size, 1].copy()
+    return ends, candidates[:size], ranks[:size]
 
 
 @njit(cache=True)

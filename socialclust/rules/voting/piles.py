@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from socialclust.arrays import Bools, Ints
+from socialclust.arrays import Bools, Ints, narrowed
 
 
 class Piles:
@@ -19,7 +19,7 @@ class Piles:
         n, m = positions.shape
         self.continuing: Bools = np.ones(m, bool)
         self.totals = np.zeros(m + 1, weights.dtype)  # the last entry is the exhausted pile
-        self._ballots = positions, n_ranked, weights
+        self._ballots = narrowed(positions), n_ranked, weights
         self._owners, self._holders = np.arange(n), np.full(n, -1, np.int32)
         self._values = np.full(n, value, weights.dtype)
         self._move = _move.py_func if weights.dtype == object else _move
