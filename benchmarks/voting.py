@@ -54,11 +54,16 @@ def abc_winners(rule, profile, k, **options):
 
 
 def capped(function):
-    """One call in a forked process, stopped at the cap: (seconds, result or None)."""
+    """One call in a forked process, stopped at the cap: (seconds, its result or its error)."""
     ours, theirs = multiprocessing.Pipe()
-    process = multiprocessing.get_context("fork").Process(
-        target=lambda: theirs.send(once(function))
-    )
+
+    def attempt():
+        try:
+            theirs.send(once(function))
+        except Exception as error:
+            theirs.send((0.0, error))
+
+    process = multiprocessing.get_context("fork").Process(target=attempt)
     process.start()
     result = ours.recv() if ours.poll(CAP) else (CAP, None)
     process.kill()
@@ -96,7 +101,8 @@ def contests(n, m, k):
     ballots = sc.generate("uniform", n=n, candidates=m).ballots()
     approvals, order = ballots.approvals(10), np.repeat(ballots.order(), ballots.weights, axis=0)
     abc, kit, profile = for_abcvoting(approvals), for_votekit(ballots), ballots.to_pref_voting()
-    plain = SimpleNamespace(votes=order.tolist(), num_voters=n, num_candidates=m)
+    # In a tie mapof excludes the lowest index and we the highest, so it gets them reversed.
+    plain = SimpleNamespace(votes=(m - 1 - order).tolist(), num_voters=n, num_candidates=m)
 
     def ours(source, rule, seats=k):
         return lambda: sc.elect(source, rule, seats).committee
@@ -124,7 +130,11 @@ def contests(n, m, k):
                 capped,
                 lambda: votekit_winners(votekit.FastSTV(kit, k, tiebreak="random")),
             ),
-            ("mapof", warm, lambda: sorted(mapof.compute_stv_voting_rule(plain, k))),
+            (
+                "mapof",
+                warm,
+                lambda: sorted(m - 1 - c for c in mapof.compute_stv_voting_rule(plain, k)),
+            ),
         ],
     )
     yield (
@@ -132,7 +142,11 @@ def contests(n, m, k):
         ours(ballots, "k_borda"),
         [
             ("pref-voting", warm, lambda: highest(profile.borda_scores())),
-            ("mapof", warm, lambda: sorted(mapof.compute_borda_voting_rule(plain, k))),
+            (
+                "mapof",
+                warm,
+                lambda: sorted(m - 1 - c for c in mapof.compute_borda_voting_rule(plain, k)),
+            ),
         ],
     )
     for rule in ("seq_pav", "seq_phragmen", "equal_shares"):
@@ -160,6 +174,9 @@ def speed():
             seconds, committee = warm(ours)
             for name, timer, call in peers:
                 theirs, result = timer(call)
+                if isinstance(result, Exception):
+                    row(step, seconds * 1e3, name, type(result).__name__, "", "")
+                    continue
                 if timer is capped and theirs < 3:
                     theirs = warm(call)[0]
                 over = "over " * (theirs >= CAP)

@@ -85,10 +85,8 @@ def _extended(
     size = at = 0
     for ballot in range(len(order)):
         if size + order.shape[1] > len(ranks):
-            candidates, ranks = (
-                np.concatenate((candidates, candidates)),
-                np.concatenate((ranks, ranks)),
-            )
+            candidates = np.concatenate((candidates, candidates))
+            ranks = np.concatenate((ranks, ranks))
         settled = False
         for step in range(at, old_ends[ballot]):
             candidates[size], ranks[size] = old_candidates[step], old_ranks[step]
