@@ -208,8 +208,9 @@ def growth():
         "plurality_veto",
     ):
         inputs = [b.approvals(10) if rule in ABC_RULES else b for _, b in drawn]
-        small, big = (warm(sc.elect, ballots, rule, 5)[0] for ballots in inputs)
-        row(rule, big / small)
+        # Calls of milliseconds are noisy, so the ratio is the median of nine rounds.
+        rounds = [[warm(sc.elect, ballots, rule, 5)[0] for ballots in inputs] for _ in range(9)]
+        row(rule, float(np.median([big / small for small, big in rounds])))
 
 
 if __name__ == "__main__":
