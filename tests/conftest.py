@@ -71,8 +71,9 @@ def _isolated(monkeypatch, tmp_path):
     from socialclust.spaces.registry import GENERATORS
 
     for registry in (RULES, GENERATORS, READERS):
-        list(registry)
-        monkeypatch.setattr(registry, "_entries", dict(registry._entries))
+        # Only the built-ins: a module's fixture may have registered more, outside this one.
+        built_in = {entry.name: entry for entry in registry if registry.is_built_in(entry.name)}
+        monkeypatch.setattr(registry, "_entries", built_in)
     monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.setenv("SOCIALCLUST_CACHE", str(tmp_path / "cache"))
     monkeypatch.delenv("SOCIALCLUST_DATA", raising=False)

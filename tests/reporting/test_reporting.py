@@ -40,7 +40,6 @@ def folder(tmp_path_factory):
     )
     with pytest.warns(sc.SocialClustWarning):
         sc.run(scenario, out)
-    del RULES._entries["_mine $^$"], RULES._entries["broken"]
     return out
 
 
