@@ -1,6 +1,6 @@
 """Means, bootstrap intervals and paired comparisons."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from socialclust.reporting.labels import SETTING, labelled
 
 _RESAMPLES = 2000
 _MOST_VALUES = 500  # more are resampled as the means of this many equal blocks
+_ROWS_AT_ONCE = 65536
 
 MARKS = {
     "oversize": "more than k members, so not ranked among committees of k",
@@ -70,6 +71,10 @@ def _means(sums: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
+def _in_batches(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    return (rows.iloc[at : at + _ROWS_AT_ONCE] for at in range(0, len(rows), _ROWS_AT_ONCE))
+
+
 def running_means(batches: Iterable[pd.DataFrame], keys: list[str]) -> pd.DataFrame:
     """Means and marks for each combination of `keys`, holding only one batch at a time."""
     sums = None
@@ -93,17 +98,13 @@ def summarize(frame: pd.DataFrame) -> pd.DataFrame:
     """
     rows = labelled(frame)
     keys = [*SETTING, "entry", "rule"]
-    table = running_means((rows.iloc[at : at + 65536] for at in range(0, len(rows), 65536)), keys)
+    table = running_means(_in_batches(rows), keys)
     grouped = rows.groupby(keys, sort=False, observed=True, dropna=False)["ratio"]
     samples = [ratios.dropna().to_numpy() for _, ratios in grouped]
-    at = table.columns.get_loc("ratio") + 1
-    table.insert(at, "worst", [sample.max() if sample.size else np.nan for sample in samples])
-    for name, ends in zip(
-        ("high", "low"),
-        reversed([*zip(*(interval([s]) for s in samples), strict=True)]),
-        strict=True,
-    ):
-        table.insert(at, name, ends)
+    lows, highs = zip(*(interval([sample]) for sample in samples), strict=True)
+    worst = [sample.max() if sample.size else np.nan for sample in samples]
+    for name, values in (("low", lows), ("high", highs), ("worst", worst)):
+        table.insert(table.columns.get_loc("ratio_upper"), name, values)
     return table.infer_objects()
 
 
@@ -119,10 +120,7 @@ def standings(frame: pd.DataFrame) -> pd.DataFrame:
     records: list[dict[str, Any]] = []
     for objective in rows["objective"].unique():
         part = rows[rows["objective"] == objective] if rows["objective"].nunique() > 1 else rows
-        starts = range(0, len(part), 65536)
-        means = running_means((part.iloc[at : at + 65536] for at in starts), ["entry"]).set_index(
-            "entry"
-        )
+        means = running_means(_in_batches(part), ["entry"]).set_index("entry")
         instance = ["generated", "source", "source_params", "trial"]
         ratios = (
             part.groupby([*instance, "entry"], sort=False, observed=True)["ratio"].mean().unstack()
