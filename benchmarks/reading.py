@@ -44,13 +44,18 @@ def release():
 
 
 def cpu_seconds(count_voters, paths):
-    """The best of up to five passes, as many as start within two seconds, and the voters found."""
-    times = []
-    while len(times) < 5 and sum(times) < 2:
-        started = time.process_time()
-        voters = [round(float(count_voters(path))) for path in paths]
-        times.append(time.process_time() - started)
-    return min(times), voters
+    """One pass over the files, and the voters found in each."""
+    started = time.process_time()
+    voters = [round(float(count_voters(path))) for path in paths]
+    return time.process_time() - started, voters
+
+
+def best_in_turns(loaders, paths):
+    """Each loader's best of up to 25 passes in three seconds. Taking turns evens out the noise."""
+    turns, started = [], time.process_time()
+    while len(turns) < 25 and time.process_time() - started < 3:
+        turns.append([cpu_seconds(load, paths) for load in loaders])
+    return [min(passes) for passes in zip(*turns, strict=True)]
 
 
 def votekit():
@@ -79,12 +84,13 @@ def preflibtools():
 
 def against(peer, loaders):
     """Our side also detects the format and computes a checksum; the peer is told the format."""
+    sc.read(ROOT / "data/examples/trees.blt")  # loads the readers
     header("files", "count", "ms", "peer", "peer ms", "times faster", "same voters")
     for pattern, load in loaders.items():
         paths = sorted(corpus().glob(pattern))
-        ours, our_voters = cpu_seconds(lambda path: sc.read(path).n_voters, paths)
         with warnings.catch_warnings(action="ignore"):
-            theirs, their_voters = cpu_seconds(load, paths)
+            best = best_in_turns([lambda path: sc.read(path).n_voters, load], paths)
+        (ours, our_voters), (theirs, their_voters) = best
         same = "yes" if our_voters == their_voters else "no"
         times = f"{1000 * ours:,.0f}", peer, f"{1000 * theirs:,.0f}"
         row(f"`{pattern}`", len(paths), *times, theirs / ours, same)

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import os
+import stat
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
@@ -47,7 +48,7 @@ class Member:
 
     def _opened(self) -> IO[bytes]:
         if isinstance(self._home, Path):
-            return (self._home / self.name).open("rb")
+            return open(os.path.join(self._home, self.name), "rb")
         try:
             return self._home.open(self.name)
         except RuntimeError:
@@ -69,14 +70,14 @@ class Member:
 def file_at(path: Path) -> Member | None:
     """The file at this path, or None for a folder."""
     try:
-        size = path.stat().st_size
+        status = path.stat()
     except (OSError, ValueError) as error:
         raise InputError(f"{getattr(error, 'strerror', error)}; check the path") from None
-    if path.is_dir():
+    if stat.S_ISDIR(status.st_mode):
         return None
-    if not path.is_file():
+    if not stat.S_ISREG(status.st_mode):
         raise InputError("this is not a file; give the path of one")
-    return Member(path.name, size, path.parent)
+    return Member(path.name, status.st_size, path.parent)
 
 
 def in_folder(folder: Path) -> list[Member]:

@@ -72,10 +72,9 @@ def all_options() -> dict[str, Parameter]:
 
 
 def _read(origin: Path | Frame, format: str | None, options: dict[str, Any]) -> Data:
-    formats = [reader.name for reader in READERS]
-    if format is not None and format not in formats:
+    if format is not None and format not in (formats := [reader.name for reader in READERS]):
         raise unknown_name("format", format, formats)
-    known = all_options()
+    known = all_options() if options else {}
     for name in options.keys() - known:
         raise unknown_name("option", name, known)
     shared = {name: value for name, value in options.items() if name in SHARED_OPTIONS}

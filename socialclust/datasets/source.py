@@ -81,9 +81,14 @@ class Source:
             return []
         if self._on_disk is None:
             return members.in_folder(self.path)
-        if self._on_disk.peek(4) == members.ZIP_START:
+        if self._bytes_on_disk.startswith(members.ZIP_START):
             self._archive = members.open_archive(self.path)
         return [self._on_disk] if self._archive is None else members.in_archive(self._archive)
+
+    @cached_property
+    def _bytes_on_disk(self) -> bytes:
+        """The start of the file or zip itself: all of a small one, which is thus opened once."""
+        return b"" if self._on_disk is None else self._on_disk.peek(_START_BYTES)
 
     @cached_property
     def is_bundle(self) -> bool:
@@ -92,7 +97,11 @@ class Source:
 
     def peek(self, size: int = 4096) -> bytes:
         """The first bytes of a file."""
-        return b"" if self.path is None or self.is_bundle else self.members[0].peek(size)
+        if self.path is None or self.is_bundle:
+            return b""
+        if self._archive is None and 0 <= size <= _START_BYTES:
+            return self._bytes_on_disk[:size]
+        return self.members[0].peek(size)
 
     @cached_property
     def is_parquet(self) -> bool:
@@ -111,7 +120,9 @@ class Source:
     def data(self) -> bytes:
         if self.is_bundle:
             raise InputError("this format is one file, not a folder or zip; give the file's path")
-        return b"" if self.path is None else self.members[0].read()
+        if self._archive is None and len(self._bytes_on_disk) < _START_BYTES:
+            return self._bytes_on_disk
+        return self.members[0].read()
 
     @cached_property
     def checksum(self) -> str | None:

@@ -19,14 +19,11 @@ from socialclust.preferences.ballots import Ballots
 
 _FIELD = re.compile(r"#\s*(FILE NAME|DATA TYPE|NUMBER ALTERNATIVES|NUMBER VOTERS)\s*:", re.I)
 _GROUP = re.compile(r"\s*(?:\{([^{}]*)\}|([^{},]+))\s*(?:,|$)")
-_PLAIN_GROUP = r"(?:\d{1,6}+|\{\d{1,6}+(?:, ?\d{1,6}+)*+\})"
+_TO_CLOSING_BRACE = r"[\d,]*+(?:(?<=,) [\d,]*+)*+\}"  # a space may only follow a comma
+_RANK, _CATEGORY = rf"(?:\d++|\{{\d{_TO_CLOSING_BRACE})", rf"(?:\{{{_TO_CLOSING_BRACE}|\d++)"
 _PLAIN, _PLAIN_LEGACY, _PLAIN_CATEGORIES = (
-    re.compile(rf"(?:\d{{1,15}}+{after_count} ?{group}(?:, ?{group})*+ *+\n)*+", re.A)
-    for after_count, group in (
-        (":", _PLAIN_GROUP),
-        (",", _PLAIN_GROUP),
-        (":", rf"(?:{_PLAIN_GROUP}|\{{\}})"),
-    )
+    re.compile(rf"(?:\d++{after_count} ?{group}(?:, ?{group})*+ *+\n)*+", re.A)
+    for after_count, group in ((":", _RANK), (",", _RANK), (":", _CATEGORY))
 )
 _TYPES = ("soc", "soi", "toc", "toi", "cat")
 _GRAPH_TYPES = ("wmd", "wmg", "pwg", "mjg", "tog")
@@ -36,14 +33,16 @@ _Line = tuple[int, int, list[list[int]]]
 
 
 class _Header:
-    """The lines '# FIELD: value'."""
+    """The lines '# FIELD: value', which stop at `end` in the text."""
 
     def __init__(self, text: str) -> None:
+        self.end = text.find("\n", text.rfind("#")) + 1 or len(text)
         self._fields: dict[str, tuple[int, str]] = {}
-        line, at = 0, 0
-        for found in re.finditer(r"\n[ \t]*#([^:\n]*):?(.*)", f"\n{text}"):
-            line, at = line + text.count("\n", at, found.start()), found.start()
-            self._fields[" ".join(found[1].upper().split())] = line + 1, found[2].strip()
+        for line, row in enumerate(text[: self.end].split("\n"), 1):
+            before, mark, entry = row.partition("#")
+            if mark and not before.strip(" \t"):
+                field, _, value = entry.partition(":")
+                self._fields[" ".join(field.upper().split())] = line, value.strip()
 
     def __contains__(self, field: str) -> bool:
         return field in self._fields
@@ -56,17 +55,19 @@ class _Header:
 
     def numbered(self, field: str) -> dict[int, str]:
         """The values of 'FIELD 1', 'FIELD 2', ... in order of number."""
+        what = f"the number after {field}"
         found = {
-            integer(name.removeprefix(field), line, f"the number after {field}"): value
+            integer(name.removeprefix(field), line, what): value
             for name, (line, value) in self._fields.items()
             if name.startswith(field)
         }
         return dict(sorted(found.items()))
 
     def facts(self) -> dict[str, str]:
-        stated = {name: value for name, (_, value) in self._fields.items() if value}
         return {
-            n.lower(): value for n, value in stated.items() if not n.startswith(("NUMBER", "ALT"))
+            name.lower(): value
+            for name, (_, value) in self._fields.items()
+            if value and not name.startswith(("NUMBER", "ALT"))
         }
 
 
@@ -114,8 +115,7 @@ def read_preflib(source: Source, *, categories: Order = None) -> Ballots:
     if not complete:
         source.note_if_unfinished()
     # The lines below the header, if they may be parsed at once.
-    body = source.text[source.text.find("\n", source.text.rfind("#")) + 1 :]
-    body = body if list(named) in ([], list(range(1, count + 1))) else ""
+    body = source.text[header.end :] if list(named) in ([], list(range(1, count + 1))) else ""
     if kind == "cat":
         labels = list(header.numbered("CATEGORY NAME").values())
         levels = category_scores(source, labels, header.count("NUMBER CATEGORIES"), categories)
@@ -124,7 +124,7 @@ def read_preflib(source: Source, *, categories: Order = None) -> Ballots:
         if found is None or found[1].sum() != voters:
             found = _category_lines(source, tally, len(levels))
         check_totals(found[1].tolist())
-        return _categories(source, *found, levels, details)
+        return _categories(source, found[0], found[1], levels, details)
     plain = plain_lines(body, _PLAIN, count)
     if plain and plain.weights.sum() == voters and (not complete or plain.lengths.min() == count):
         check_totals(plain.weights.tolist())
@@ -194,12 +194,22 @@ def _categories(
     source: Source, table: Ints, weights: Ints, levels: list[int], details: dict[str, Any]
 ) -> Ballots:
     """Up to two categories are approval ballots; more are scores."""
-    scores = np.array([*levels, np.nan])[table]
     if len(levels) > 2:
-        return Ballots.from_scores(scores, weights, **details)
-    omitting = weights[np.isnan(scores).any(axis=1)].sum() * (len(levels) == 2)
+        scores = np.array([*levels, np.nan]).take(table)
+        return Ballots(*_ranks(table, levels), weights, kind="scores", scores=scores, **details)
+    omitting = weights[(table < 0).any(axis=1)].sum() * (len(levels) == 2)
     source.note(omitting, "{} ballots omit candidates, who count as not approved")
-    return Ballots.from_approvals(scores == len(levels) - 1, weights, **details)
+    return Ballots.from_approvals(table == levels.index(len(levels) - 1), weights, **details)
+
+
+def _ranks(table: Ints, levels: list[int]) -> tuple[Ints, Ints]:
+    """Each candidate's rank and each line's length, by counting the categories and not sorting."""
+    width = len(levels) + 1  # the omitted candidates come last
+    cells = (len(levels) - 1 - np.array([*levels, -1])).take(table)
+    cells += np.arange(len(table))[:, None] * width
+    sizes = np.bincount(cells.ravel(), minlength=len(table) * width).reshape(-1, width)
+    above = (sizes.cumsum(axis=1) - sizes).astype(np.int32)
+    return above.take(cells), above[:, -1]
 
 
 def _read_legacy(source: Source) -> Ballots:
