@@ -1,19 +1,48 @@
 """Building the rank table behind `Ballots`."""
 
-import marshal
 from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import chain
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from socialclust.core.arrays import Floats, Ints
-from socialclust.core.kernels import WORTH_A_KERNEL, kernel
+from socialclust.core.duplicates import hashed_rows, identical_rows
+from socialclust.core.kernels import is_worth_a_kernel
 from socialclust.core.limits import require_table
 from socialclust.errors import InputError
 from socialclust.preferences.ties import tied_ranks
 
-_RECORD = np.dtype([("tag", "u1"), ("value", "<i4")])
+BYTES_PER_RANK = 16  # at the peak, while a table is built
+
+
+@dataclass(frozen=True)
+class Distinct:
+    """Ballots that all differ, in order of first appearance, and which of them each row is."""
+
+    positions: Ints
+    n_ranked: Ints
+    kinds: Ints
+    has_ties: bool | None = None  # if that is known
+
+
+def bits_below(positions: Ints, cuts: Ints) -> Ints:
+    """For each ballot, a bit for each candidate whose rank is under the ballot's cut."""
+    count = positions.shape[1]
+    below = np.zeros((len(positions), count + -count % 64), bool)
+    np.less(positions, cuts[:, None], out=below[:, :count])
+    return np.packbits(below.ravel(), bitorder="little").reshape(len(positions), -1)
+
+
+def distinct_approvals(bits: np.ndarray, n_candidates: int) -> Distinct:
+    """From rows of bytes, with candidate 0 in the lowest bit. Many merge, so that is done first."""
+    is_large = is_worth_a_kernel(len(bits) * n_candidates)
+    first, kinds = hashed_rows(bits) if is_large else identical_rows(bits)
+    refused = np.unpackbits(~bits[first], axis=1, count=n_candidates, bitorder="little")
+    counts = np.bitwise_count(bits[first]).sum(axis=1, dtype=np.int32)
+    return Distinct(refused * counts[:, None], counts, kinds)
 
 
 def ranks_from_rankings(rankings: Any, n_candidates: int | None) -> tuple[Ints, Ints]:
@@ -26,11 +55,7 @@ def ranks_from_rankings(rankings: Any, n_candidates: int | None) -> tuple[Ints, 
     width = int(candidates.max(initial=-1)) + 1 if n_candidates is None else n_candidates
     if width < 1:
         raise InputError("the ballots name no candidate; give n_candidates")
-    require_table(lengths.size, width, "these ballots", bytes_per_cell=16)
-    if ranks is None and lengths.size * width >= WORTH_A_KERNEL:
-        table = np.empty((lengths.size, width), np.int32)
-        if _fill_strict(candidates, lengths, table):
-            return table, lengths.astype(np.int32)
+    require_table(lengths.size, width, "these ballots", bytes_per_cell=BYTES_PER_RANK)
     ballots = np.repeat(np.arange(lengths.size), lengths)
     if ranks is None:
         ranks = np.arange(ballots.size) - (lengths.cumsum() - lengths)[ballots]
@@ -49,27 +74,6 @@ def ranks_from_rankings(rankings: Any, n_candidates: int | None) -> tuple[Ints, 
     return table, lengths.astype(np.int32)
 
 
-@kernel()
-def _fill_strict(candidates: Ints, lengths: Ints, table: Ints) -> bool:
-    """False if a candidate is out of range or repeated, which the caller then looks for."""
-    width, start = np.uint64(table.shape[1]), np.int64(0)
-    for ballot in range(len(table)):
-        row, length = table[ballot], np.int32(lengths[ballot])
-        listed, unranked = candidates[start : start + length], np.int32(0)
-        for candidate in range(len(row)):
-            row[candidate] = length
-        for rank in range(len(listed)):
-            if np.uint64(listed[rank]) >= width:
-                return False
-            row[np.uint64(listed[rank])] = rank
-        for candidate in range(len(row)):
-            unranked = np.int32(unranked + (row[candidate] == length))
-        if unranked != len(row) - length:
-            return False
-        start += length
-    return True
-
-
 def _flattened(rankings: Iterable[Any]) -> tuple[Ints, Ints, Ints | None]:
     """The ballots' lengths, all their candidates in turn, and their ranks if some may be tied."""
     if isinstance(rankings, np.ndarray) and rankings.ndim == 2 and rankings.dtype.kind in "iu":
@@ -79,26 +83,16 @@ def _flattened(rankings: Iterable[Any]) -> tuple[Ints, Ints, Ints | None]:
 
 
 def _plain_lists(rankings: Iterable[Any]) -> tuple[Ints, Ints, None] | None:
-    """Lists of plain integers, read at the speed of C. None if there is anything else in them.
-
-    `marshal` writes a list as a tag and its length, and an integer as a tag and its value. Unlike
-    NumPy's conversions it tells True and 1.0 from 1, and it is several times as fast.
-    """
+    """Lists of plain integers, without a loop in Python. None if there is anything else in them."""
     if type(rankings) is not list or not set(map(type, rankings)) <= {list, tuple}:
+        return None
+    if not set(map(type, chain.from_iterable(rankings))) <= {int}:
         return None
     lengths = np.fromiter(map(len, rankings), np.int64, len(rankings))
     try:
-        written = marshal.dumps(rankings, 2)
-    except ValueError:
+        return lengths, np.fromiter(chain.from_iterable(rankings), np.int32, lengths.sum()), None
+    except OverflowError:
         return None
-    if len(written) != _RECORD.itemsize * (1 + lengths.size + lengths.sum()):
-        return None
-    records = np.frombuffer(written, _RECORD)[1:]
-    is_integer = records["tag"] == ord("i")
-    headers = lengths.cumsum() - lengths + np.arange(lengths.size)
-    if not np.array_equal(np.flatnonzero(~is_integer), headers):
-        return None
-    return lengths, records["value"][is_integer].astype(np.int64), None
 
 
 def _any_lists(rankings: Iterable[Any]) -> tuple[Ints, Ints, Ints]:

@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 import numpy as np
@@ -16,16 +18,22 @@ from socialclust.core.duplicates import identical_rows
 from socialclust.core.frames import labels_of, row_weights, split_weights
 from socialclust.errors import InputError, SocialClustWarning
 from socialclust.preferences.ballot_tables import (
+    Distinct,
+    bits_below,
+    distinct_approvals,
     ranks_from_keys,
     ranks_from_rankings,
 )
 from socialclust.preferences.given_rankings import (
     Rankings,
     as_indices,
+    as_lists,
     candidate_columns,
     never_ranked,
+    stated_candidates,
 )
 from socialclust.preferences.pairwise import pairwise_counts
+from socialclust.preferences.plain_rankings import PlainRankings
 from socialclust.preferences.pref_voting_bridge import carrying, profile_table, to_profile
 
 if TYPE_CHECKING:
@@ -45,6 +53,9 @@ class BallotDetails(TypedDict, total=False):
     metadata: Mapping[str, Any] | None
     notes: Iterable[str]
     rows: Ints | None
+
+
+_DETAILS = BallotDetails.__optional_keys__
 
 
 class Ballots(Described):
@@ -82,36 +93,74 @@ class Ballots(Described):
         metadata: Mapping[str, Any] | None = None,
         notes: Iterable[str] = (),
     ) -> None:
-        self.n_candidates = count = int(positions.shape[1])
         tables = [positions, n_ranked[:, None]]
         if scores is not None:
             tables.append(np.where(np.isnan(scores), np.nan, scores + 0.0).view(np.int32))
         if own is not None:
             tables.append(own[:, None])
         kept, kinds = identical_rows(*tables)
-        cast = kinds if rows is None else kinds[checks.indices(rows, len(positions), "rows")]
+        first = slice(None) if kept.size == len(positions) else kept
+        self._store(
+            Distinct(positions[first], n_ranked[first], kinds),
+            weights,
+            kind,
+            rows=rows,
+            names=names,
+            seats=seats,
+            title=title,
+            withdrawn=withdrawn,
+            attributes=attributes,
+            metadata=metadata,
+            notes=notes,
+        )
+        self.scores = None if scores is None else frozen(np.ascontiguousarray(scores[first]))
+        self.own = None if own is None else frozen(own[first])
+
+    def _store(
+        self,
+        distinct: Distinct,
+        weights: ArrayLike | None,
+        kind: str,
+        **details: Unpack[BallotDetails],
+    ) -> None:
+        stored, count = distinct.positions.shape
+        self.n_candidates, self.kind = int(count), kind
+        cast, rows = distinct.kinds, details.get("rows")
+        cast = cast if rows is None else cast[checks.indices(rows, cast.size, "rows")]
         self.rows: Ints = frozen(cast.astype(np.int32))
         self._row_weights = None if weights is None else checks.voter_weights(weights, cast.size)
-        merged: np.ndarray = np.bincount(cast, self._row_weights, kept.size)
-        if merged.sum() < 2**53 and (merged == np.floor(merged)).all():
-            merged = merged.astype(np.int64)
-        distinct = slice(None) if kept.size == len(positions) else kept
+        merged: np.ndarray = np.bincount(cast, self._row_weights, stored)
+        if weights is None or (merged.sum() < 2**53 and (merged == np.floor(merged)).all()):
+            merged = merged.astype(np.int64, copy=False)
         self.weights: np.ndarray = frozen(merged)
-        self.n_ranked: Ints = frozen(np.ascontiguousarray(n_ranked[distinct], np.int32))
-        self.kind = kind
-        self.scores = None if scores is None else frozen(np.ascontiguousarray(scores[distinct]))
-        self.own = None if own is None else frozen(own[distinct])
-        self.names = checks.name_list(names, count) or [str(index) for index in range(count)]
+        self.n_ranked: Ints = frozen(np.ascontiguousarray(distinct.n_ranked, np.int32))
+        names, seats = checks.name_list(details.get("names"), count), details.get("seats")
+        self.names = names or list(map(str, range(count)))
         self.seats = None if seats is None else checks.whole_number(seats, "seats", minimum=1)
-        self.title = title
-        out = checks.candidate_indices(withdrawn, count, self.names, "withdrawn")
+        self.title = details.get("title", "")
+        out = checks.candidate_indices(details.get("withdrawn", ()), count, self.names, "withdrawn")
         self.withdrawn: list[int] = sorted(set(out.tolist()))
-        self.attributes = checks.attribute_table(attributes, count)
-        self.metadata = dict(metadata or {})
-        self.notes = list(notes)
-        self._positions = frozen(np.ascontiguousarray(positions[distinct], np.int32))
+        self.attributes = checks.attribute_table(details.get("attributes"), count)
+        self.metadata = dict(details.get("metadata") or {})
+        self.notes = list(details.get("notes", ()))
+        self._positions = frozen(np.ascontiguousarray(distinct.positions, np.int32))
         self._order: Ints | None = None
-        self._has_ties: bool | None = None
+        self._has_ties = distinct.has_ties
+
+    @classmethod
+    def _of_distinct(
+        cls, distinct: Distinct, weights: ArrayLike | None, kind: str, details: Any
+    ) -> "Ballots":
+        """Without the search for identical ballots."""
+        ballots = cls.__new__(cls)
+        cls._store(ballots, distinct, weights, kind, **details)
+        ballots.own = None
+        return ballots
+
+    @cached_property
+    def scores(self) -> Floats | None:
+        """The table of scores or approvals. Unless it was given, it is made on first use."""
+        return frozen(self.ranked().astype(np.float64)) if self.kind == "approval" else None
 
     @classmethod
     def from_rankings(
@@ -130,9 +179,7 @@ class Ballots(Described):
         >>> ballots.names, ballots.rankings()
         (['Ash', 'Elm', 'Oak'], [[2, 0], [{0, 1}]])
         """
-        if n_candidates is not None:
-            n_candidates = checks.whole_number(n_candidates, "n_candidates", minimum=1)
-        given = checks.name_list(details.get("names"), n_candidates)
+        given, count = stated_candidates(details.get("names"), n_candidates)
         weights = row_weights(weights, rankings)
         indexed, names = as_indices(rankings, given)
         if names is not None and n_candidates not in (None, len(names)):
@@ -141,8 +188,12 @@ class Ballots(Described):
                 "list them all in names=, or use indices"
             )
         details["names"] = names
-        count = len(names) if names else n_candidates
-        ballots = cls(*ranks_from_rankings(indexed, count), weights, **details)
+        count = len(names) if names else count
+        plain = PlainRankings.of(indexed, count) if details.keys() <= _DETAILS else None
+        if plain and (distinct := plain.as_ranked()):
+            ballots = cls._of_distinct(distinct, weights, "ranked", details)
+        else:
+            ballots = cls(*ranks_from_rankings(indexed, count), weights, **details)
         if count is None and (note := never_ranked(ballots.positions(), ballots.n_ranked)):
             warnings.warn(note, SocialClustWarning, stacklevel=2)
             ballots.notes.append(note)
@@ -191,6 +242,37 @@ class Ballots(Described):
         counts = yes.sum(axis=1, dtype=np.int32)
         positions = np.where(yes, 0, counts[:, None])
         return cls(positions, counts, weights, kind="approval", scores=table, **named)
+
+    @classmethod
+    def from_approval_sets(
+        cls,
+        approved: "Rankings | pd.DataFrame",
+        n_candidates: int | None = None,
+        weights: ArrayLike | None = None,
+        *,
+        top: int | None = None,
+        **details: Unpack[BallotDetails],
+    ) -> "Ballots":
+        """Each voter's approved candidates, as a set or a list, by index or by name.
+
+        With `top` they are rankings, and each voter approves as in `approvals(top)`. Later entries
+        need not be checked if `n_candidates` or `names` says who stands.
+
+        >>> sc.Ballots.from_approval_sets([{"Oak", "Ash"}, ["Elm"], []]).rankings()
+        [[{0, 2}], [1], []]
+        >>> sc.Ballots.from_approval_sets([[2, 0, 1], [0, 2, 1]], 3, top=2).weights.tolist()
+        [2]
+        """
+        top = None if top is None else checks.whole_number(top, "top", minimum=1)
+        details["names"], count = stated_candidates(details.get("names"), n_candidates)
+        weights = row_weights(weights, approved)
+        plain = PlainRankings.of(approved, count, top) if count else None
+        if plain and details.keys() <= _DETAILS and (distinct := plain.as_approved()):
+            return cls._of_distinct(distinct, weights, "approval", details)
+        if top is None or count:
+            approved = as_lists(approved, top)
+        ranked = cls.from_rankings(approved, n_candidates, weights, **details)
+        return ranked.approvals(top or ranked.n_candidates)
 
     @classmethod
     def from_pref_voting(cls, profile: "Profile | ProfileWithTies") -> "Ballots":
@@ -289,11 +371,10 @@ class Ballots(Described):
     def approvals(self, top: int) -> "Ballots":
         """Each voter approves their first `top` ranked candidates, and any tied with those."""
         top = checks.whole_number(top, "top", minimum=1)
-        approved = self._positions < np.minimum(self.n_ranked, min(top, self.n_candidates))[:, None]
-        kept, kinds = identical_rows(np.packbits(approved, axis=1))  # many merge, so do it early
-        return Ballots.from_approvals(
-            approved[kept], self._row_weights, rows=kinds[self.rows], **self._details()
-        )
+        cuts = np.minimum(self.n_ranked, min(top, self.n_candidates))
+        distinct = distinct_approvals(bits_below(self._positions, cuts), self.n_candidates)
+        by_row = replace(distinct, kinds=distinct.kinds[self.rows])
+        return Ballots._of_distinct(by_row, self._row_weights, "approval", self._details())
 
     def among(self, candidates: Committee) -> "Ballots":
         """The ballots with only these candidates standing, renumbered in the order given.

@@ -21,6 +21,27 @@ _NAMES_A_RANK = re.compile(
 )
 
 
+def stated_candidates(names: Any, n_candidates: Any) -> tuple[list[str] | None, int | None]:
+    """The names and the number of candidates, as far as the caller has said them."""
+    if n_candidates is not None:
+        n_candidates = checks.whole_number(n_candidates, "n_candidates", minimum=1)
+    listed = checks.name_list(names, n_candidates)
+    return listed, len(listed) if listed else n_candidates
+
+
+def as_lists(ballots: Any, top: int | None) -> Any:
+    """Rankings cut after `top` entries, or without that, sets as lists. Faults are left in."""
+    if is_frame(ballots):
+        ballots = _rows_of(ballots)
+    if isinstance(ballots, np.ndarray) and ballots.ndim == 2:
+        return ballots[:, :top]
+    if isinstance(ballots, str) or not isinstance(ballots, Iterable):
+        return ballots
+    if top is None:
+        return [list(row) if isinstance(row, set | frozenset) else row for row in ballots]
+    return [row[:top] if isinstance(row, list | tuple | np.ndarray) else row for row in ballots]
+
+
 def as_indices(rankings: Any, names: list[str] | None) -> tuple[Any, list[str] | None]:
     """The rankings with indices for names, and the names: sorted, unless they were given."""
     if is_frame(rankings):

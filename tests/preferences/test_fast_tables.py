@@ -1,55 +1,152 @@
 """The quick ways to build a table of ranks give what the plain ways give."""
 
+import enum
+import sys
+from collections import namedtuple
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import socialclust as sc
-from socialclust.core import duplicates
-from socialclust.preferences import ballot_tables
+from socialclust.core import duplicates, kernels, python_lists
+from socialclust.preferences.plain_rankings import PlainRankings
 from tests.instances import seeds
 
 
-@pytest.fixture(params=[0, 10**9], ids=["compiled", "numpy"])
+def use_kernels(monkeypatch, always):
+    for name in ("_WORTH_NUMBA", "_WORTH_A_KERNEL"):
+        monkeypatch.setattr(kernels, name, 0 if always else 10**9)
+
+
+@pytest.fixture(params=[True, False], ids=["compiled", "numpy"])
 def either_way(request, monkeypatch):
-    for module in (ballot_tables, duplicates):
-        monkeypatch.setattr(module, "WORTH_A_KERNEL", request.param)
+    use_kernels(monkeypatch, request.param)
+
+
+def drawn(count, longest):
+    rng = np.random.default_rng(count)
+    kinds = [rng.permutation(count)[: rng.integers(longest + 1)].tolist() for _ in range(60)]
+    return [list(kinds[kind]) for kind in rng.integers(60, size=201)]
+
+
+# Round the width of a word of bits, and round the last int that CPython shares.
+SIZES = [(4, 4), (63, 9), (64, 64), (65, 65), (257, 257), (258, 258), (301, 5)]
 
 
 @pytest.mark.usefixtures("either_way")
+@pytest.mark.parametrize(("count", "longest"), SIZES)
 @pytest.mark.parametrize("form", [list, tuple, iter, np.array])
-def test_plain_rankings_in_any_form(form):
-    rng = np.random.default_rng(0)
-    rankings = [rng.permutation(4)[: rng.integers(5)].tolist() for _ in range(200)]
-    ballots = sc.Ballots.from_rankings([form(ranking) for ranking in rankings], 5)
+def test_plain_rankings_in_any_form(form, count, longest):
+    rankings = drawn(count, longest)
+    ballots = sc.Ballots.from_rankings([form(ranking) for ranking in rankings], count + 1)
     stored = ballots.rankings()
     assert [stored[row] for row in ballots.rows] == rankings
     assert list(map(tuple, stored)) == list(dict.fromkeys(map(tuple, rankings)))
-    table = np.array([ranking for ranking in rankings if len(ranking) == 3], np.uint8)
-    assert sc.Ballots.from_rankings(table) == sc.Ballots.from_rankings(table.tolist())
+    assert ballots.weights.tolist() == [rankings.count(ranking) for ranking in stored]
+    assert not ballots.has_ties
+    assert ballots.scores is None
+
+
+@pytest.mark.parametrize(("count", "longest"), SIZES)
+def test_this_interpreter_takes_the_quick_way(monkeypatch, count, longest):
+    use_kernels(monkeypatch, True)
+    rankings = drawn(count, longest)
+    plain = PlainRankings.of(rankings, None)
+    assert plain.n_candidates == max(max(ranking, default=0) for ranking in rankings) + 1
+    assert [
+        row[:n].tolist() for row, n in zip(plain.listed, plain.lengths, strict=True)
+    ] == rankings
+    assert plain.as_ranked()
+    assert plain.as_approved()
+
+
+def test_another_interpreter_takes_the_plain_way(monkeypatch):
+    use_kernels(monkeypatch, True)
+    monkeypatch.setattr(python_lists, "_VERSIONS_CHECKED", [(3, sys.version_info.minor + 1)])
+    monkeypatch.setattr(python_lists, "can_read_lists", python_lists.can_read_lists.__wrapped__)
+    assert PlainRankings.of([[0, 1]], 2) is None
+    assert sc.Ballots.from_rankings([[1, 0]]).rankings() == [[1, 0]]
 
 
 @pytest.mark.usefixtures("either_way")
+@pytest.mark.parametrize("dtype", ["u1", "i4", ">i2", "i8", "u8"])
+def test_arrays_of_any_integers(dtype):
+    table = np.random.default_rng(0).random((90, 5)).argsort(axis=1).astype(dtype)
+    for view in (table, table[::-2, :3]):
+        ballots = sc.Ballots.from_rankings(view, 5)
+        assert [ballots.rankings()[row] for row in ballots.rows] == view.tolist()
+    assert table.flags.writeable
+
+
+@pytest.mark.usefixtures("either_way")
+def test_rows_and_entries_of_other_types_are_still_read():
+    pair, seat = namedtuple("pair", "a b"), enum.IntEnum("seat", {"two": 2})
+    rankings = [[1, 0], pair(2, 1), [np.int64(1), seat.two], range(2)]
+    for last in rankings[1:]:
+        assert sc.Ballots.from_rankings([[0], last], 3).rankings() == [[0], list(last)]
+
+
+@pytest.mark.usefixtures("either_way")
+@pytest.mark.parametrize("build", ["from_rankings", "from_approval_sets"])
 @pytest.mark.parametrize(
     ("ranking", "message"),
     [
         ([0, 2, 0], "ranking 1 repeats candidate 0"),
         ([0, 3], "ranking 1 names candidate 3"),
         ([-1], "ranking 1 names candidate -1"),
-        ([2**40], "ranking 1 names candidate 1099511627776"),
+        *(([2**bits], f"names candidate {2**bits};") for bits in (16, 30, 32, 40)),
+        ([2**16 - 1], "ranking 1 names candidate 65535"),
         ([0, True], "ranking 1 holds True"),
-        ([1.0, True], "ranking 1 holds 1.0"),  # as long as two integers, when marshalled
+        ([1.0], "ranking 1 holds 1.0"),
+        ([None], "ranking 1 holds None"),
         ([object], "ranking 1 holds"),
+        (2, "ranking 1 is 2"),
+        ("01", "ranking 1 is '01'"),
     ],
 )
-def test_faults_are_still_named(ranking, message):
+def test_faults_are_still_named(build, ranking, message):
     with pytest.raises(sc.InputError, match=message):
-        sc.Ballots.from_rankings([[1, 0], ranking], 3)
+        getattr(sc.Ballots, build)([[1, 0], ranking], 3)
+
+
+@pytest.mark.usefixtures("either_way")
+@pytest.mark.parametrize("index", [-1, -(2**16), 3, 2**16, 2**32 + 1])
+def test_an_index_in_an_array_does_not_wrap_round(index):
+    with pytest.raises(sc.InputError, match=f"ranking 1 names candidate {index};"):
+        sc.Ballots.from_rankings(np.array([[1, 0], [2, index]]), 3)
 
 
 def test_an_empty_tie_is_not_read_as_a_candidate():
     assert sc.Ballots.from_rankings([[1, [], 2]], 3).rankings() == [[1, 2]]
+
+
+@pytest.mark.usefixtures("either_way")
+@pytest.mark.parametrize(("count", "longest"), SIZES)
+@pytest.mark.parametrize("top", [None, 1, 3, 10**30])
+def test_approval_sets_equal_their_table(count, longest, top):
+    rankings, weights = drawn(count, longest), np.arange(201) / 3
+    sets = [set(ranking[:top]) for ranking in rankings]
+    table = [[candidate in approved for candidate in range(count)] for approved in sets]
+    expected = sc.Ballots.from_approvals(table, weights, seats=2)
+    for ballots in (
+        sc.Ballots.from_approval_sets(rankings, count, weights, top=top, seats=2),
+        sc.Ballots.from_approval_sets(sets, count, weights, seats=2),
+        sc.Ballots.from_rankings(rankings, count, weights, seats=2).approvals(top or count),
+    ):
+        assert ballots == expected
+        assert ballots.rows.tolist() == expected.rows.tolist()
+
+
+@pytest.mark.usefixtures("either_way")
+def test_approving_the_top_keeps_ties_and_every_candidate():
+    ballots = sc.Ballots.from_approval_sets([["Oak", {"Ash", "Elm"}, "Yew"], ["Elm"]], top=2)
+    assert ballots.names == ["Ash", "Elm", "Oak", "Yew"]
+    assert ballots.rankings() == [[{0, 1, 2}], [1]]
+    assert sc.Ballots.from_approval_sets(np.array([[0, 1, 2]]), top=1).n_candidates == 3
+    with pytest.raises(sc.InputError, match="give a list, best first"):
+        sc.Ballots.from_approval_sets([{0, 1}], 2, top=1)
 
 
 @given(seeds, st.integers(1, 300), st.integers(1, 4))
@@ -59,6 +156,12 @@ def test_the_hash_table_finds_the_same_rows_as_sorting(seed, n, width):
         rng.integers(3, size=(n, width), dtype=np.int32),
         rng.integers(2, size=(n, 1)) << 40,
         (rng.integers(2, size=(n, 2)) * 0.5).view(np.int32),
+        rng.integers(2, size=(n, width), dtype=np.uint8),
     )
-    hashed, plain = duplicates._by_hash_table(tables), duplicates.identical_rows(*tables)
+    hashed, plain = duplicates.hashed_rows(*tables), duplicates.identical_rows(*tables)
     assert [part.tolist() for part in hashed] == [part.tolist() for part in plain]
+
+
+def test_rows_with_the_same_digest_stay_apart():
+    words = np.random.default_rng(0).integers(2**63, size=(300_000, 1))  # about ten such pairs
+    assert duplicates.hashed_rows(words)[0].size == np.unique(words).size
