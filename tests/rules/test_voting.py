@@ -13,6 +13,7 @@ from scipy.optimize import linear_sum_assignment
 
 import socialclust as sc
 from socialclust.rules.registry import FAMILIES, RULES, find_rule
+from socialclust.rules.voting.supporters import Supporters
 from tests.instances import messy_ballots, random_ballots, seeds, spaces
 
 VOTING = [rule.name for rule in RULES if rule.information in ("ballots", "approvals")]
@@ -127,6 +128,45 @@ def test_approval_rules_agree_with_exact_fractions(rule, seed, k):
     approved, weights = rng.random((7, 8)) < 0.4, rng.integers(1, 3, 7)
     outcome = sc.elect(sc.Ballots.from_approvals(approved, weights), rule, k)
     assert outcome.selection_order == approvals_in_fractions(rule, approved, weights, k)
+
+
+def test_equal_shares_in_floats_is_the_count_with_sixty_digits(monkeypatch):
+    elections = []
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        approved = rng.random((23, 11)) < rng.uniform(0.1, 0.7, 11)
+        weights = rng.integers(1, 10 ** (1 + seed % 7), 23)
+        elections.append((sc.Ballots.from_approvals(approved, weights), 1 + seed % 9))
+    clear = [Supporters(ballots).clear_shares(k) for ballots, k in elections]
+    assert 120 < sum(map(bool, clear)) < 150
+    quick = [sc.elect(ballots, "equal_shares", k) for ballots, k in elections]
+    monkeypatch.setattr(Supporters, "clear_shares", lambda *_: None)
+    assert quick == [sc.elect(ballots, "equal_shares", k) for ballots, k in elections]
+
+
+@pytest.mark.parametrize("share", [1, 7, 10**9 + 7])
+def test_a_group_with_exactly_the_price_buys_its_seat(share):
+    ballots = sc.Ballots.from_approval_sets([{0, 1}, {2}], weights=[2 * share, share])
+    assert sc.elect(ballots, "equal_shares", 3).details == {"bought": 3}
+    ballots = sc.Ballots.from_approval_sets([{0}, {1}, {2}], weights=[5 * share, 3 * share, share])
+    assert sc.elect(ballots, "equal_shares", 3).details == {"bought": 2}
+
+
+@pytest.mark.parametrize("n", [5, 1201], ids=["numpy", "compiled"])
+@pytest.mark.parametrize("length", [2, 7])
+def test_scores_of_strict_ballots(n, length):
+    rng = np.random.default_rng(n)
+    rankings, weights = rng.random((n, 9)).argsort(axis=1), rng.integers(10**9, size=n)
+
+    def scores(points):
+        return np.bincount(rankings.ravel(), np.outer(weights, points).ravel()).tolist()
+
+    complete = sc.Ballots.from_rankings(rankings, 9, weights)
+    assert sc.elect(complete, "k_borda", 3).details["scores"] == scores(range(8, -1, -1))
+    short = sc.Ballots.from_rankings(rankings[:, :length], 9, weights)
+    for rule, places in {"sntv": 1, "bloc": 3, "approval": 3}.items():
+        expected = scores(np.arange(9) < min(places, length))
+        assert sc.elect(short, rule, 3).details["scores"] == expected
 
 
 def test_scores_of_tied_and_truncated_ballots():

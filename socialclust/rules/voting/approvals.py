@@ -19,7 +19,9 @@ from socialclust.rules.voting.exactness import (
     best_scoring,
     precisely,
     unseated,
+    whole_weights,
 )
+from socialclust.rules.voting.scoring import seat_highest, votes_within
 from socialclust.rules.voting.supporters import Supporters
 
 LACKNER = "Lackner and Skowron, Multi-Winner Voting with Approval Preferences (2023)"
@@ -32,9 +34,9 @@ def approval(election: Election) -> Selection:
     Derived approvals take in all who tie with the last approved rank, and never the unranked.
     Tied scores go to the tie-break.
     """
-    approvals = Supporters(election.ballots)
-    details = {"scores": (approvals.counts / approvals.units).tolist()}
-    return Selection(election.tie_breaker.top(approvals.counts, election.k), details=details)
+    ballots = election.ballots
+    weights, units = whole_weights(ballots)
+    return seat_highest(election, votes_within(ballots, weights, ballots.n_candidates), units)
 
 
 @register_rule("seq_pav", information="approvals", reference=LACKNER)
@@ -113,6 +115,8 @@ def equal_shares(election: Election) -> Selection:
     who tie with the last approved rank, and never the unranked. Tied prices go to the tie-break.
     """
     approvals = Supporters(election.ballots)
+    if clear := approvals.clear_shares(election.k):
+        return Selection(clear[0], details={"bought": clear[1]})
     members: list[int] = []
     with precisely():
         price = Decimal(int(approvals.weights.sum())) / election.k

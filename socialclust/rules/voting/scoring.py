@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from socialclust.core.arrays import Ints
-from socialclust.core.kernels import kernel
+from socialclust.core.arrays import Ints, frozen
+from socialclust.core.kernels import is_worth_a_kernel, kernel
 from socialclust.preferences.ballots import Ballots
 from socialclust.rules.election import Election
 from socialclust.rules.outcome import Selection
@@ -19,24 +19,38 @@ from socialclust.rules.voting.on_demand import ballots_of, on_demand
 FALISZEWSKI = "Faliszewski, Skowron, Slinko and Talmon, Multiwinner Voting (2017)"
 
 
-def _seat_highest(election: Election, scores: np.ndarray, units: float) -> Selection:
+def seat_highest(election: Election, scores: np.ndarray, units: float) -> Selection:
     details = {"scores": (scores.astype(np.float64) / units).tolist()}
     return Selection(election.tie_breaker.top(scores, election.k), details=details)
+
+
+def votes_within(ballots: Ballots, weights: Ints, places: int) -> Ints:
+    """The weight of the ballots on which each candidate has a rank under `places`."""
+    positions, cuts = ballots.positions(), np.minimum(ballots.n_ranked, places)
+    if is_worth_a_kernel(positions.size):
+        return _weight_below(positions, cuts, frozen(weights))
+    return weights @ (positions < cuts[:, None])
+
+
+@kernel()
+def _weight_below(positions: Ints, cuts: Ints, weights: Ints) -> Ints:
+    votes = np.zeros(positions.shape[1], np.int64)
+    for ballot in range(len(positions)):
+        cut, weight = cuts[ballot], weights[ballot]
+        for candidate in range(len(votes)):
+            votes[candidate] += weight if positions[ballot, candidate] < cut else 0
+    return votes
 
 
 def _votes_for_top(election: Election, places: int) -> tuple[np.ndarray, float]:
     """One vote for each of the first places; a tie across the line shares the votes inside it."""
     ballots, count = ballots_of(election), election.n_candidates
     weights, units = whole_weights(ballots)
-    if isinstance(ballots, Ballots):
-        parts, may_tie = _leading(ballots, places), ballots.has_ties
-    else:
-        parts, may_tie = ballots.leading(places), True
+    if isinstance(ballots, Ballots) and not ballots.has_ties:
+        return votes_within(ballots, weights, places), units
+    parts = _leading(ballots, places) if isinstance(ballots, Ballots) else ballots.leading(places)
     by_tie_size = {1: np.zeros(count, np.int64)}
     for rows, candidates, ranks in parts:
-        if not may_tie:
-            np.add.at(by_tie_size[1], candidates, weights[rows])
-            continue
         _, tie, sizes = np.unique(rows * places + ranks, return_inverse=True, return_counts=True)
         sizes = sizes[tie]
         inside = weights[rows] * np.minimum(places - ranks, sizes)
@@ -65,7 +79,7 @@ def sntv(election: Election) -> Selection:
     Candidates tied for first on a ballot share its vote, and unranked ones get nothing. Tied
     scores go to the tie-break.
     """
-    return _seat_highest(election, *_votes_for_top(election, 1))
+    return seat_highest(election, *_votes_for_top(election, 1))
 
 
 @register_rule("bloc", information="ballots", reference=FALISZEWSKI)
@@ -76,7 +90,7 @@ def bloc(election: Election) -> Selection:
     A tie that spans the k-th place shares the votes left, and unranked candidates get nothing.
     Tied scores go to the tie-break.
     """
-    return _seat_highest(election, *_votes_for_top(election, election.k))
+    return seat_highest(election, *_votes_for_top(election, election.k))
 
 
 @register_rule("k_borda", information="ballots", reference=FALISZEWSKI)
@@ -88,8 +102,21 @@ def k_borda(election: Election, *, unranked: Literal["share", "zero"] = "share")
     """
     ballots = election.ballots
     weights, units = whole_weights(ballots)
+    if not ballots.has_ties and ballots.n_ranked.min() == ballots.n_candidates:
+        most = (ballots.n_candidates - 1) * int(weights.sum())
+        return seat_highest(election, most - _rank_sums(ballots.positions(), weights), units)
     doubled = _doubled_borda(ballots.positions(), ballots.n_ranked, weights, unranked == "share")
-    return _seat_highest(election, doubled, 2 * units)
+    return seat_highest(election, doubled, 2 * units)
+
+
+@kernel(steps=lambda positions, _: positions.size)
+def _rank_sums(positions: Ints, weights: Ints) -> Ints:
+    sums = np.zeros(positions.shape[1], np.int64)
+    for ballot in range(len(positions)):
+        weight = weights[ballot]
+        for candidate in range(len(sums)):
+            sums[candidate] += weight * positions[ballot, candidate]
+    return sums
 
 
 @kernel(steps=lambda positions, *_: 3 * positions.size)
