@@ -12,7 +12,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -32,6 +32,7 @@ from votekit import elections as votekit
 import socialclust as sc
 
 CAP = 6.0
+ROUNDS = 5
 TOP = 10
 # Each rule's name in abcvoting, and the fastest of its algorithms.
 ABC_RULES = {
@@ -184,55 +185,64 @@ def capped(function, *arguments):
         signal.setitimer(signal.ITIMER_REAL, 0)
 
 
+def ours_from(rankings, m, rule):
+    """Our profile. Like the peer's, an approval profile is built from the top of each ranking."""
+    if rule in ABC_RULES:
+        return sc.Ballots.from_approval_sets(rankings, m, top=TOP)
+    return sc.Ballots.from_rankings(rankings, m)
+
+
+def our_seconds(rule, k, m, array, lists):
+    """The outcome, and the times of the count and of the whole way from each form of rankings."""
+    # In a tie mapof excludes the lowest index, and we the least favoured.
+    options = {"tie_break": range(m)[::-1]} if rule == "stv" else {}
+    elect = partial(sc.elect, rule=rule, k=k, **options)
+    count, outcome = warm(elect, ours_from(array, m, rule))
+    whole = [warm(lambda r=r: elect(ours_from(r, m, rule)))[0] for r in (array, lists)]
+    return outcome, [count, *whole]
+
+
+def cell(ours, theirs):
+    """The median of the rounds' ratios, and of each side's milliseconds."""
+    ratio, fast, slow = np.median([theirs / ours, ours * 1e3, theirs * 1e3], axis=1)
+    return (
+        f"**{ratio:,.{int(ratio < 10) + int(ratio < 0.1)}f}** "
+        f"({fast:.3g} : {slow:,.{int(slow < 10)}f})"
+    )
+
+
 def contest(n, m, k, peers):
     """The count alone, and the whole way from an array of rankings and from lists of them."""
     # Not every peer takes weights, so repeated rankings are dropped for everyone.
     array = sc.generate("uniform", n=n, candidates=m).ballots().order().astype(np.int64)
     lists = array.tolist()
-
-    def cast(rankings, rule):
-        if rule not in ABC_RULES:
-            return sc.Ballots.from_rankings(rankings)
-        cut = rankings[:, :TOP] if rankings is array else [ranking[:TOP] for ranking in rankings]
-        return sc.Ballots.from_rankings(cut, m).approvals(TOP)
-
-    def elect(ballots, rule, seats):
-        # In a tie mapof excludes the lowest index, and we the least favoured.
-        options = {"tie_break": range(m)[::-1]} if rule == "stv" else {}
-        return sc.elect(ballots, rule, seats, **options)
-
-    @cache
-    def ours(rule, seats):
-        count, outcome = warm(elect, cast(array, rule), rule, seats)
-        whole = [warm(lambda r=r: elect(cast(r, rule), rule, seats))[0] for r in (array, lists)]
-        return outcome, [count, *whole]
-
     title = f"{len(array):,} x {m:,}, k = {k}"
     header(title, "peer", "count", "from an array", "from lists", "same committee")
     for peer in peers:
         peer.build([[0, 1]], 2)  # whatever it compiles or loads is not timed
         columns = TOP if peer.name == "abcvoting" else m
-        unpacking = warm(array[:, :columns].tolist)[0]
         building, profile = timed(peer.build, lists, m)
         for rule, count in peer.counts.items():
             seats = 1 if rule.endswith("veto") else k
             count(peer.build([[0, 1, 2]] * 3, 3), 1)
-            counting, winners = capped(count, profile, seats)
-            outcome, seconds = ours(rule, seats)
-            theirs = [counting, unpacking + building + counting, building + counting]
+            ours, theirs = [], []
+            # The machine's speed drifts, so the two sides take turns.
+            while len(ours) < ROUNDS and sum(times[1] for times in theirs) < CAP:
+                building = timed(peer.build, lists, m)[0] if building < 1 else building
+                unpacking = timed(array[:, :columns].tolist)[0]
+                counting, winners = capped(count, profile, seats)
+                theirs.append([counting, unpacking + building + counting, building + counting])
+                outcome, seconds = our_seconds(rule, seats, m, array, lists)
+                ours.append(seconds)
             over = "over " * (winners is None)
-            cells = [
-                f"{over}**{slow / fast:,.{(slow < 10 * fast) + (slow < fast / 20)}f}** "
-                f"({fast * 1e3:.3g} : {slow * 1e3:,.{int(slow < 0.01)}f})"
-                for fast, slow in zip(seconds, theirs, strict=True)
-            ]
+            cells = map(cell, np.transpose(ours), np.transpose(theirs))
             same = "" if winners is None else "yes"
             if winners is not None and sorted(winners) != outcome.committee:
                 same = "no, after a tie" if outcome.tie_decided else "no"
-            row(rule, peer.name, *cells, same)
+            row(rule, peer.name, *(over + text for text in cells), same)
     drawing = warm(lambda: sc.generate("uniform", n=n, candidates=m).ballots())[0]
     sampling = timed(partial(euclidean, n, m, 2, "uniform_cube", "uniform_cube", seed=0))[0]
-    print(f"\nDistinct approval ballots: {cast(array, 'approval').n_ballots:,}.")
+    print(f"\nDistinct approval ballots: {ours_from(array, m, 'approval').n_ballots:,}.")
     print(f"Generating and ranking: {sampling / drawing:.0f} times as fast as prefsampling.")
 
 
