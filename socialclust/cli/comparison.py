@@ -6,6 +6,7 @@ import typer
 
 from socialclust.cli import inputs
 from socialclust.cli.terminal import show_json, tell
+from socialclust.core.progress import progress
 from socialclust.errors import InputError, NotApplicable, SocialClustError
 
 if TYPE_CHECKING:
@@ -72,10 +73,11 @@ def compare(
         raise InputError("--top-rating and --unrated are for --costs ratings; add that")
     settings: dict[str, Any] = {"seed": seed, "ties": ties, "dim": dim, "effort": effort}
     settings |= {"costs": costs, "measures": [*AXIOMS, "condorcet"] if ballots else []}
-    frame = run_comparison(data, k, objectives or "median", rules=rules, **settings)
-    notes = [_with_flags(note) for note in frame.attrs["notes"]]
-    if ballots and distortion_effort:
-        notes += _add_distortions(frame, ballots, distortion_effort)
+    with progress("comparing"):
+        frame = run_comparison(data, k, objectives or "median", rules=rules, **settings)
+        notes = [_with_flags(note) for note in frame.attrs["notes"]]
+        if ballots and distortion_effort:
+            notes += _add_distortions(frame, ballots, distortion_effort)
     for note in notes:
         tell(f"note: {note}")
     if as_json:

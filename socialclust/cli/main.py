@@ -9,8 +9,9 @@ import typer
 
 from socialclust import __version__
 from socialclust.cli import comparison, data, elections, listings, runs
-from socialclust.cli.terminal import tell
+from socialclust.cli.terminal import printable, tell
 from socialclust.core.kernels import single_command
+from socialclust.core.progress import announce
 from socialclust.errors import SocialClustError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -36,7 +37,8 @@ def _top(
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    tell(f"warning: {message}")
+    sys.stdout.flush()
+    announce(printable(f"warning: {message}"), always=True)
 
 
 def main(arguments: list[str] | None = None) -> int:

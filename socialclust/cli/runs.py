@@ -12,6 +12,7 @@ import typer
 
 from socialclust.cli.results import show_results
 from socialclust.cli.terminal import say, tell
+from socialclust.core.progress import is_quiet
 
 if TYPE_CHECKING:
     from socialclust.experiments.plan import Plan
@@ -93,13 +94,15 @@ def report(folder: Annotated[Path, typer.Argument(help="The folder that a run wr
 def _progress(total: int) -> Iterator[Callable[[int], None]]:
     """A bar at a terminal, and otherwise a line for each tenth."""
     from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
+    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
+    if is_quiet():
+        yield lambda _: None
+        return
     console = Console(stderr=True)
     if console.is_terminal:
-        with Progress(
-            *Progress.get_default_columns(), MofNCompleteColumn(), console=console
-        ) as bar:
+        columns = *Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn()
+        with Progress(*columns, console=console) as bar:
             task = bar.add_task("instances", total=total)
             yield lambda done: bar.update(task, completed=done)
         return

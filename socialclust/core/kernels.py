@@ -11,7 +11,7 @@ from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any
 
-from socialclust.core.progress import is_watched
+from socialclust.core.progress import announce, is_quiet
 from socialclust.errors import SocialClustWarning
 
 # Where NumPy can do a kernel's job, the cells from which the kernel repays loading numba, and
@@ -98,6 +98,8 @@ class Kernel:
 def _listen_for_compiling() -> None:
     from numba.core import event
 
+    from socialclust.core.interrupts import hold_while_compiling
+
     class Announcer(event.Listener):
         def on_start(self, started: Any) -> None:
             if started.data["dispatcher"].py_func.__module__.startswith("socialclust."):
@@ -107,15 +109,15 @@ def _listen_for_compiling() -> None:
             pass
 
     event.register("numba:compile", Announcer())
+    hold_while_compiling()
 
 
 @cache
 def _say_compiling() -> None:
     # A command's log gets the line too, since it explains a wait that the next run will not have.
     in_a_log = _asked.get() is not None and sys.stderr is sys.__stderr__ is not None
-    if in_a_log or is_watched():
-        sys.stderr.write("compiling inner loops for their first use; this takes some seconds\n")
-        sys.stderr.flush()
+    message = "compiling inner loops for their first use; this takes some seconds"
+    announce(message, always=in_a_log and not is_quiet())
 
 
 def _has_cache_folder() -> bool:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias, overload
 
 from socialclust.core.parameters import Parameter, parameters_of, resolve
+from socialclust.core.progress import progress
 from socialclust.datasets.detection import detect
 from socialclust.datasets.registry import READERS, Data
 from socialclust.datasets.source import Source
@@ -61,7 +62,8 @@ def read(path: Input, format: str | None = None, **options: Option) -> Data:
         raise InputError(f"cannot read a {type(path).__name__}; give a path or a DataFrame")
     try:
         plain = {n: list(v) if isinstance(v, tuple) else v for n, v in options.items()}
-        return _read(origin, format, plain)
+        with progress("reading"):
+            return _read(origin, format, plain)
     except SocialClustError as error:
         error.args = (f"{origin if isinstance(origin, Path) else 'DataFrame'}: {error}",)
         raise error.with_traceback(None) from None

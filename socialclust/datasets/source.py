@@ -175,7 +175,7 @@ class Source:
         return list(islice((row for row in self._typed_rows if any(row[1])), 30))
 
     def stream_rows(self) -> Iterator[cells.Row]:
-        """The rows one by one, with progress. Text is streamed, so it may be of any size."""
+        """The rows one by one. Text is streamed, so it may be of any size."""
         if not self.is_text:
             yield from self._typed_rows
             return

@@ -10,6 +10,7 @@ import numpy as np
 
 from socialclust.core import checks
 from socialclust.core.files import replacing
+from socialclust.core.progress import progress
 from socialclust.datasets.formats.blt_names import NO_TITLE
 from socialclust.datasets.registry import Data
 from socialclust.errors import InputError, NotApplicable, SocialClustWarning
@@ -49,13 +50,21 @@ def write(
 
         from socialclust.datasets.storage import to_arrow
 
-        table = to_arrow(data)
-        with replacing(path) as file:
-            pq.write_table(table, file, compression="zstd", write_page_checksum=True)
+        with progress("writing"):
+            table = to_arrow(data)
+            with replacing(path) as file:
+                pq.write_table(table, file, compression="zstd", write_page_checksum=True)
         return path
     if not isinstance(data, Ballots):
         raise NotApplicable(f"{chosen} files hold ballots; write its .ballots(), or use .parquet")
-    lines = _blt(data, seats) if chosen == "blt" else _preflib(data, path.name, ending)
+    changes: list[str] = []
+    with progress("writing"):
+        if chosen == "blt":
+            lines = _blt(data, seats, changes)
+        else:
+            lines = _preflib(data, path.name, ending, changes)
+    for change in changes:
+        warnings.warn(change, SocialClustWarning, stacklevel=2)
     with replacing(path) as file:
         file.write("".join(f"{line}\n" for line in lines).encode())
     return path
@@ -76,15 +85,9 @@ def _orders(ballots: Ballots) -> dict[tuple[tuple[int, ...], ...], float]:
     return orders
 
 
-def _warn_of_losses(format: str, **kept_elsewhere: object) -> None:
-    lost = [name.replace("_", " ") for name, present in kept_elsewhere.items() if present]
-    if lost:
-        message = f"{format} has no place for the {', '.join(lost)}; .parquet keeps everything"
-        warnings.warn(message, SocialClustWarning, stacklevel=4)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, SocialClustWarning, stacklevel=4)
+def _losses(format: str, **kept_elsewhere: object) -> list[str]:
+    lost = ", ".join(name.replace("_", " ") for name, present in kept_elsewhere.items() if present)
+    return [f"{format} has no place for the {lost}; .parquet keeps everything"] if lost else []
 
 
 def _filled(names: list[str]) -> list[str]:
@@ -104,7 +107,7 @@ def _distinct(names: list[str]) -> list[str]:
     return distinct
 
 
-def _preflib(ballots: Ballots, file_name: str, ending: str) -> list[str]:
+def _preflib(ballots: Ballots, file_name: str, ending: str, changes: list[str]) -> list[str]:
     if ballots.weights.dtype.kind != "i":
         raise NotApplicable("PrefLib counts are whole numbers; write fractional weights as BLT")
     count, orders = ballots.n_candidates, _orders(ballots)
@@ -120,12 +123,15 @@ def _preflib(ballots: Ballots, file_name: str, ending: str) -> list[str]:
     if kind != "cat" and () in orders:
         if len(orders) == 1:
             raise NotApplicable("every ballot is blank, and PrefLib holds none such; use .parquet")
-        _warn(f"PrefLib has no blank ballots, so {orders.pop(()):,} are left out; .blt keeps them")
+        blank = orders.pop(())
+        changes.append(f"PrefLib has no blank ballots, so {blank:,} are left out; .blt keeps them")
     names = _distinct(_filled(ballots.names))
     if names != _filled(ballots.names):
-        _warn("PrefLib forbids repeated names, so the later ones get their number in brackets")
+        changes.append(
+            "PrefLib forbids repeated names, so the later ones get their number in brackets"
+        )
     scores = ballots.scores is not None and kind != "cat"
-    _warn_of_losses("PrefLib", scores=scores, withdrawals=ballots.withdrawn)
+    changes += _losses("PrefLib", scores=scores, withdrawals=ballots.withdrawn)
     header = {
         "FILE NAME": file_name,
         "TITLE": ballots.title,
@@ -152,16 +158,16 @@ def _preflib(ballots: Ballots, file_name: str, ending: str) -> list[str]:
     return lines
 
 
-def _blt(ballots: Ballots, seats: int | None) -> list[str]:
+def _blt(ballots: Ballots, seats: int | None, changes: list[str]) -> list[str]:
     if seats is None and ballots.seats is None:
         raise InputError("a BLT file states the number of seats; set seats=")
     seats = checks.committee_size(ballots.seats if seats is None else seats, ballots.n_candidates)
-    _warn_of_losses("BLT", scores=ballots.scores is not None)
+    changes += _losses("BLT", scores=ballots.scores is not None)
     texts = [*_filled(ballots.names), _one_line(ballots.title) or NO_TITLE]
     if any('"' in text for text in texts):
-        _warn("BLT has no place for a quotation mark inside a name, so it is written as '")
+        changes.append("BLT has no place for a quotation mark inside a name, so it is written as '")
     if ballots.weights.dtype.kind != "i":
-        _warn("some weights are fractions, which droop and OpenSTV do not read")
+        changes.append("some weights are fractions, which droop and OpenSTV do not read")
     lines = [f"{ballots.n_candidates} {seats}"]
     if ballots.withdrawn:
         lines.append(" ".join(f"-{candidate + 1}" for candidate in ballots.withdrawn))

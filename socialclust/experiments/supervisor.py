@@ -10,6 +10,7 @@ from collections import Counter
 from contextlib import suppress
 from typing import IO, Any
 
+from socialclust.core.progress import QUIET_VARIABLE
 from socialclust.errors import SocialClustError
 from socialclust.experiments.rows import Finished, Row, failed
 
@@ -78,6 +79,7 @@ class Supervisor:
 
     def _start(self) -> None:
         environment = os.environ | {f"{name}_NUM_THREADS": "1" for name in _THREAD_LIMITS}
+        environment[QUIET_VARIABLE] = "1"  # the runner's own bar is on the same terminal
         environment["PYTHONPATH"] = os.pathsep.join(path or os.getcwd() for path in sys.path)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "socialclust.experiments.worker"],

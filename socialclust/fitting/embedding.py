@@ -60,6 +60,16 @@ def embed(
         raise InputError(f"embed needs Ballots, not {type(ballots).__name__}; read a ballot file")
     dim = within_limit(checks.whole_number(dim, "dim", minimum=1), _MOST_DIMENSIONS, "dimensions")
     within_limit(ballots.n_candidates, _MOST_CANDIDATES, "candidates to fit")
+    with progress("fitting"):
+        space, fit = _fitted(ballots, dim, seed, corrected, quick)
+    if not fit.beats_common_order:
+        warnings.warn(f"do not rely on costs from {fit}", SocialClustWarning, stacklevel=2)
+    return space
+
+
+def _fitted(
+    ballots: Ballots, dim: int, seed: int, corrected: bool, quick: bool
+) -> tuple[Space, Fit]:
     rng = stream(seed, "embedding")
     pairs = Pairs.expressed(ballots)
     if pairs.voters.size == 0:
@@ -98,9 +108,7 @@ def embed(
         held_out,
         pairs.common_order_share(),
     )
-    if not fit.beats_common_order:
-        warnings.warn(f"do not rely on costs from {fit}", SocialClustWarning, stacklevel=2)
-    return Space.from_points(
+    space = Space.from_points(
         voters,
         candidates,
         weights=weights,
@@ -111,6 +119,7 @@ def embed(
         notes=ballots.notes + notes,
         fit=fit,
     )
+    return space, fit
 
 
 def _expected_work(pairs: Pairs, quick: bool) -> float:

@@ -89,8 +89,9 @@ def ratio_interval(
     if all_standing and size == k == space.standing.size:
         return 1.0, 1.0
 
-    ensemble = _ensemble_of(space, space.fit)
-    best = ensemble.optima(objective, k)
+    with progress("error bars"):
+        ensemble = _ensemble_of(space, space.fit)
+        best = ensemble.optima(objective, k)
     ratios = sum(chance * ensemble.costs(members, goal) for members, chance in draws) / best.others
     fitted = ratio(cost(space, lottery or committee, objective), best.fitted)
     low, high = np.quantile(ratios, _QUANTILES)

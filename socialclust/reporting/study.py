@@ -2,12 +2,15 @@
 
 import os
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from socialclust.core import checks
+from socialclust.core.progress import progress
 from socialclust.errors import SocialClustWarning
 from socialclust.experiments.executors import WORKER_TIMEOUT_SECONDS, Cluster
 from socialclust.experiments.instance import HAS_RATINGS, POOR_FIT
@@ -45,7 +48,10 @@ def run(
     with TemporaryDirectory() as scratch:
         folder = Path(scratch if out is None else out).expanduser()
         with locked(folder):
-            execute(plan, folder, jobs=jobs, cluster=cluster, overwrite=overwrite)
+            with _counting(plan.n_tasks) as show:
+                execute(
+                    plan, folder, jobs=jobs, cluster=cluster, overwrite=overwrite, on_progress=show
+                )
             if report and out is not None:
                 from socialclust.reporting.report import report as write_report
 
@@ -61,6 +67,19 @@ def run(
         where = first["rule"] or first["source"]
         _warn(f"{len(failed):,} rows failed, the first in {where}: {first['message']}")
     return frame
+
+
+@contextmanager
+def _counting(total: int) -> Iterator[Callable[[int], None]]:
+    with progress("instances", total) as advance:
+        shown = 0
+
+        def show(done: int) -> None:
+            nonlocal shown
+            advance(done - shown)
+            shown = done
+
+        yield show
 
 
 def _warn(message: str) -> None:

@@ -93,7 +93,7 @@ def test_progress_is_reported_throughout_and_an_interrupt_stops_the_fit(monkeypa
     done = []
 
     @contextmanager
-    def interrupted_halfway(label, total):
+    def interrupted_halfway(label, total=None):
         def advance(amount):
             done.append(amount / total)
             if sum(done) > 0.5:

@@ -24,7 +24,7 @@ _EXCEL_HINT = re.compile(r"sep=(.)\n")
 def delimited_rows(text: str, delimiter: str | None, *, strict: bool = True) -> list[Row]:
     delimiter = delimiter or likely_delimiter(text)
     within_limit(text.count(delimiter) if delimiter != " " else 0, MOST_CELLS, "cells")
-    lines = tracked(io.StringIO(text), text.count("\n"))
+    lines = tracked(io.StringIO(text), text.count("\n"), "splitting lines")
     return list(rows_of(lines, delimiter, strict=strict))
 
 

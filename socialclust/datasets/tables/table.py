@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 
@@ -100,10 +101,12 @@ class Table:
         self.short_rows = [line for line, cells in body if len(cells) < named]
         width = max(len(above), *(len(cells) for _, cells in body))
         within_limit(width * len(body), MOST_CELLS, "cells")
-        padded = (row if len(row) == width else row + [""] * (width - len(row)) for _, row in body)
+        padded = [row if len(row) == width else row + [""] * (width - len(row)) for _, row in body]
         self.headings: list[Heading] = []
         self.columns: list[Sequence[str]] = []
-        for place, cells in enumerate(zip(*padded, strict=True)):
+        for place in range(width):
+            # `zip` would make an iterator for each row, in one long step that Ctrl-C cannot stop.
+            cells = tuple(map(itemgetter(place), padded))
             heading = above[place] if place < len(above) else Heading("", "")
             if place >= named and any(cells):
                 line = self.lines[next(row for row, cell in enumerate(cells) if cell)]
