@@ -167,3 +167,15 @@ def test_a_guarantee_that_the_conditions_void_is_noted():
         )
     with pytest.raises(sc.InputError, match="did you mean 'seq_pav'"):
         sc.elect(space, "pav", 2)
+
+
+def test_a_series_of_probabilities_is_a_lottery():
+    space = sc.Space.from_points([0, 1, 5], names=["a", "b", "c"])
+    shares = pd.Series(["c", "a", "c", "c"]).value_counts(normalize=True)
+    assert sc.cost(space, shares) == sc.cost(space, pd.Series([0.25, 0, 0.75])) == 6 / 4 + 9 * 3 / 4
+    assert sc.cost(space, pd.Series({"c": 1.0})) == 9
+    assert sc.cost(space, pd.Series([0, 2])) == sc.cost(space, pd.Series(["a", "c"])) == 1
+    with pytest.raises(sc.InputError, match="could be a committee or a lottery"):
+        sc.cost(space, pd.Series([0.0, 1.0]))
+    with pytest.raises(sc.InputError, match="not a lottery"):
+        sc.proportionality(space, shares)

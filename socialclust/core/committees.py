@@ -33,14 +33,25 @@ Committee = Iterable[int | str] | HasCommittee
 Lottery = Mapping[int, float] | Mapping[str, float]
 
 
-def _is_lottery(value: Any) -> bool:
-    # `dict.fromkeys` makes an ordered set, which is a committee.
-    return isinstance(value, Mapping) and any(entry is not None for entry in value.values())
+def _chances(value: Any) -> list[tuple[Any, Any]] | None:
+    """Each candidate with their probability, if this is a mapping or a pandas Series of floats."""
+    if isinstance(value, Mapping):
+        # `dict.fromkeys` makes an ordered set, which is a committee.
+        return list(value.items()) if any(p is not None for p in value.values()) else None
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    if kind != "f" or not hasattr(value, "items") or value.empty:
+        return None
+    if value.index.dtype.kind in "iu" and (value % 1 == 0).all():
+        raise InputError(
+            "a Series of whole floats could be a committee or a lottery; "
+            "give its .astype(int) for the members, or its .to_dict() for the probabilities"
+        )
+    return list(value.items())
 
 
 def members_of(committee: Committee, source: HasCandidates) -> Ints:
     """Distinct indices, in the order given, from indices, names or an outcome."""
-    if _is_lottery(committee):
+    if _chances(committee):
         raise InputError("this takes a committee, not a lottery; give a list of its members")
     listed = _listed(committee, source) if isinstance(committee, HasCommittee) else committee
     count = source.n_candidates
@@ -62,10 +73,10 @@ def _listed(outcome: HasCommittee, source: HasCandidates) -> list[int] | list[st
 
 def lottery_of(choice: Committee | Lottery, source: HasCandidates) -> dict[int, float] | None:
     """Each candidate's probability, without those of 0. None if `choice` is a committee."""
-    if not isinstance(choice, Mapping) or not _is_lottery(choice):
+    if (chances := _chances(choice)) is None:
         return None
-    candidates = members_of(list(choice), source).tolist()
-    odds = [checks.non_negative(p, f"the probability of {c!r}") for c, p in choice.items()]
+    candidates = members_of([candidate for candidate, _ in chances], source).tolist()
+    odds = [checks.non_negative(p, f"the probability of {c!r}") for c, p in chances]
     total = math.fsum(odds)
     if abs(total - 1) > _ROUNDING:
         raise InputError(f"the lottery's probabilities add up to {total:g}; make them add up to 1")
