@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from socialclust.evaluation.measures.registry import MEASURES, Measure
 from socialclust.experiments.parties import PartyNames
+from socialclust.preferences.behaviour import Turnout
 from socialclust.rules.registry import Rule, find_rule
 
 OWN_SEATS = 0  # in place of k: as many seats as the election itself has
@@ -116,6 +117,11 @@ class Design:
             for entry in self.entries
             if entry.chooses_size == (k is None)
         ]
+
+    @cached_property
+    def turnouts_by_group(self) -> list[Turnout]:
+        given = dict.fromkeys(condition.turnout_by_group for condition in self.conditions)
+        return [Turnout.parse(json.loads(text)) for text in given if text]
 
     def described_measures(self) -> list[dict[str, Any]]:
         """Every measure that may fill a column. Those not `asked` for only appear if they do."""

@@ -1,6 +1,5 @@
 """A scenario checked and spelled out, before any work starts."""
 
-import json
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -25,7 +24,6 @@ from socialclust.experiments.parties import PartyNames
 from socialclust.experiments.rows import Row
 from socialclust.experiments.scenario import Scenario, find_scenario, read_scenario
 from socialclust.experiments.sources import named_data, origins
-from socialclust.preferences.behaviour import Turnout
 from socialclust.preferences.rankings import Preferences
 from socialclust.preferences.ties import TIE_POLICIES
 from socialclust.solvers.objective import Objective
@@ -154,9 +152,8 @@ class Plan:
                 "or set objectives = []"
             )
         groups = getattr(instance.data, "voter_attributes", {})
-        for by_group in {condition.turnout_by_group for condition in self.design.conditions} - {""}:
+        for turnout in self.design.turnouts_by_group:
             with suppress(NotApplicable):  # a source without the attribute has its rows skipped
-                turnout = Turnout.parse(json.loads(by_group))
                 turnout.drawn(instance.data.weights, groups, stream(0, "turnout"))
 
     def _check_figures(self) -> None:

@@ -15,7 +15,7 @@ from functools import partial
 from typing import Any, BinaryIO
 
 from socialclust.elections.electorate import Electorate
-from socialclust.errors import SocialClustWarning
+from socialclust.errors import InputError, SocialClustWarning
 from socialclust.experiments.design import Design
 from socialclust.experiments.instance import Instance
 from socialclust.experiments.origin import Origin, Unread
@@ -63,7 +63,11 @@ class _Worker:
         outcomes = [settled[number] for number in range(len(self._design.steps))]
         rows = scored_rows(trial, labels, outcomes)
         # Every trial of one dataset has the same notes; those of drawn instances are legion.
-        return Finished(rows, instance.notes * (labels["trial"] == 0) + instance.doubts)
+        notes = instance.notes * (labels["trial"] == 0) + instance.doubts
+        for turnout in self._design.turnouts_by_group:
+            with suppress(InputError):  # the rows report it
+                notes += turnout.unused_rates(getattr(instance.data, "voter_attributes", {}))
+        return Finished(rows, notes)
 
     def _warm_up(self) -> None:
         """Compile the built-in rules now, so that compiling is neither timed nor limited."""

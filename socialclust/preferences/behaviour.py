@@ -3,6 +3,7 @@
 A weight is that many voters, each of whom decides alone. Its fraction, if any, is one more.
 """
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -12,7 +13,7 @@ import numpy as np
 
 from socialclust.core import checks
 from socialclust.core.arrays import Floats, Ints
-from socialclust.errors import InputError, NotApplicable, unknown_name
+from socialclust.errors import InputError, NotApplicable, SocialClustWarning, unknown_name
 from socialclust.preferences.ballots import Ballots
 
 TruncationLike = int | Literal["random"] | Mapping[int, float] | Ballots
@@ -117,13 +118,27 @@ class Turnout:
             return np.full(count, self.others)
         if self.by not in attributes:
             raise NotApplicable(f"turnout: {unknown_name('voter attribute', self.by, attributes)}")
+        for doubt in self.unused_rates(attributes):
+            warnings.warn(doubt, SocialClustWarning, stacklevel=2)
         groups, which = np.unique(attributes[self.by].astype(str), return_inverse=True)
         rates = dict(self.rates)
-        for group in sorted(rates.keys() - set(groups.tolist())):
-            # A small draw may lack a numbered group, but a missing name is a misspelling.
-            if not (group.isdecimal() and attributes[self.by].dtype.kind in "iu"):
-                raise InputError(f"turnout: {unknown_name(self.by, group, groups.tolist())}")
         return np.array([rates.get(group, self.others) for group in groups.tolist()])[which]
+
+    def unused_rates(self, attributes: Mapping[str, np.ndarray]) -> list[str]:
+        """A small draw may lack a numbered group, so that is a doubt. A missing name is refused."""
+        if self.by is None or self.by not in attributes:
+            return []
+        values = attributes[self.by]
+        groups = np.unique(values.astype(str)).tolist()
+        absent = sorted(dict(self.rates).keys() - set(groups))
+        for group in absent:
+            if not (group.isdecimal() and values.dtype.kind in "iu"):
+                raise InputError(f"turnout: {unknown_name(self.by, group, groups)}")
+        return [
+            f"turnout: no voter here has {self.by} {group}, so its rate is not used; "
+            f"the numbers run from {values.min()} to {values.max()}"
+            for group in absent
+        ]
 
 
 def _rate(value: Any, what: str) -> float:

@@ -178,3 +178,15 @@ def test_version_one_samples_still_open(frozen, tmp_path):
     partial = sc.load_results(shutil.copytree(frozen / "journal_v1", tmp_path / "j"), partial=True)
     pd.testing.assert_frame_equal(timeless(partial), timeless(stored[:12]))
     assert sc.report(shutil.copytree(frozen / "results_v1", tmp_path / "r")).stat().st_size > 0
+
+
+@pytest.mark.filterwarnings("ignore:turnout")
+@pytest.mark.usefixtures("in_process")
+def test_a_group_that_some_draws_lack_is_noted_and_fails_no_row():
+    source, turnout = {"generator": "parties", "n": 4}, {"by": "party", "rates": {1: 0.99}}
+    keys = {"k": 1, "trials": 8, "objectives": [], "rules": ["sntv"]}
+    frame = sc.run({**keys, "sources": [source], "turnout": turnout})
+    drawn = [sc.generate("parties", n=4, seed=seed) for seed in frame["seed"]]
+    assert {1 in space.voter_attributes["party"] for space in drawn} == {True, False}
+    assert set(frame["status"]) == {"ok"}
+    assert "no voter here has party 1" in frame.attrs["scenario"]["sources"][0]["notes"][0]

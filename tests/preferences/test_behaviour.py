@@ -123,3 +123,9 @@ def test_bad_behaviour(conditions, message):
     space = sc.Space.from_points([0, 1], attributes={"town": ["East", "West"]})
     with pytest.raises(sc.SocialClustError, match=message):
         sc.elect(space, "sntv", 1, **conditions)
+
+
+def test_the_rate_of_a_numbered_group_that_is_absent_draws_a_warning():
+    space = sc.Space.from_points([0, 1, 2], attributes={"ward": [0, 1, 1]})
+    with pytest.warns(sc.SocialClustWarning, match="no voter here has ward 2, .* from 0 to 1"):
+        assert counted(space, turnout={"by": "ward", "rates": {1: 0, 2: 0.5}}).n_voters == 1
