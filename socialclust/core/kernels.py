@@ -16,7 +16,7 @@ from socialclust.errors import SocialClustWarning
 
 # Where NumPy can do a kernel's job, the cells from which the kernel repays loading numba, and
 # those from which it repays loading only itself.
-_WORTH_NUMBA, _WORTH_A_KERNEL = 1 << 18, 1 << 13
+WORTH_NUMBA, _WORTH_A_KERNEL = 1 << 18, 1 << 13
 # About 0.2 s of Python. Loading numba takes several times that, and so does compiling a kernel.
 _MOST_PLAIN_STEPS = 250_000
 # Within `single_command`, the steps that each kernel has been asked for so far.
@@ -37,7 +37,7 @@ def kernel(
 def is_worth_a_kernel(cells: int) -> bool:
     """For a job that NumPy can also do, with the same result."""
     has_numba = "numba" in sys.modules and _asked.get() is None
-    return cells >= (_WORTH_A_KERNEL if has_numba else _WORTH_NUMBA)
+    return cells >= (_WORTH_A_KERNEL if has_numba else WORTH_NUMBA)
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from tests.instances import seeds
 
 
 def use_kernels(monkeypatch, always):
-    for name in ("_WORTH_NUMBA", "_WORTH_A_KERNEL"):
+    for name in ("WORTH_NUMBA", "_WORTH_A_KERNEL"):
         monkeypatch.setattr(kernels, name, 0 if always else 10**9)
 
 

@@ -152,7 +152,7 @@ def test_a_group_with_exactly_the_price_buys_its_seat(share):
     assert sc.elect(ballots, "equal_shares", 3).details == {"bought": 2}
 
 
-@pytest.mark.parametrize("n", [5, 1201], ids=["numpy", "compiled"])
+@pytest.mark.parametrize("n", [5, 1201])
 @pytest.mark.parametrize("length", [2, 7])
 def test_scores_of_strict_ballots(n, length):
     rng = np.random.default_rng(n)

@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from socialclust.core.arrays import Bools, Ints, narrowed
-from socialclust.core.kernels import is_worth_a_kernel, kernel
+from socialclust.core.kernels import WORTH_NUMBA, kernel
 
 _FEW_CANDIDATES = 24  # so few stages that NumPy's cost for each call does not show
 
@@ -23,8 +23,7 @@ class TableChoices:
     """The next choices in a table of ranks. Those from `n_ranked` on do not count."""
 
     def __init__(self, positions: Ints, n_ranked: Ints) -> None:
-        has_few_stages = positions.shape[1] <= _FEW_CANDIDATES
-        self._is_small = has_few_stages and not is_worth_a_kernel(positions.size)
+        self._is_small = positions.shape[1] <= _FEW_CANDIDATES and positions.size < WORTH_NUMBA
         self._positions, self._n_ranked = narrowed(positions), n_ranked
 
     def next_choices(self, ballots: Ints, continuing: Bools) -> tuple[Ints, Ints | None]:

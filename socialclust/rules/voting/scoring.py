@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from socialclust.core.arrays import Ints, frozen
-from socialclust.core.kernels import is_worth_a_kernel, kernel
+from socialclust.core.kernels import kernel
 from socialclust.preferences.ballots import Ballots
 from socialclust.rules.election import Election
 from socialclust.rules.outcome import Selection
@@ -26,13 +26,10 @@ def seat_highest(election: Election, scores: np.ndarray, units: float) -> Select
 
 def votes_within(ballots: Ballots, weights: Ints, places: int) -> Ints:
     """The weight of the ballots on which each candidate has a rank under `places`."""
-    positions, cuts = ballots.positions(), np.minimum(ballots.n_ranked, places)
-    if is_worth_a_kernel(positions.size):
-        return _weight_below(positions, cuts, frozen(weights))
-    return weights @ (positions < cuts[:, None])
+    return _weight_below(ballots.positions(), np.minimum(ballots.n_ranked, places), frozen(weights))
 
 
-@kernel()
+@kernel(steps=lambda positions, *_: positions.size)
 def _weight_below(positions: Ints, cuts: Ints, weights: Ints) -> Ints:
     votes = np.zeros(positions.shape[1], np.int64)
     for ballot in range(len(positions)):
