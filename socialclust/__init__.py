@@ -2,7 +2,7 @@
 
 import lazy_loader
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # The stub lists the public names. They load on first use, so that `socialclust --help` does not
 # pay for numba or matplotlib.

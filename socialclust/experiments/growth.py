@@ -19,8 +19,9 @@ AFRESH = "choose another folder, or discard that work with --overwrite (overwrit
 
 _FIXED = ("name", "seed", "tolerance", "tie_break", "effort", "optimum_time_limit", "time_limit")
 _LISTS = ("objectives", "ties", "ranking_noise", "answer_noise", "truncation", "turnout")
-# Rules that now choose otherwise than they did when version 1 was written.
-_IMPROVED_RULES = ("budgeted",)
+# Releases whose runs can go on, each with the rules that now choose otherwise. Their unproven
+# optima are sought again too.
+_IMPROVED_SINCE = {"0.1.0": ("budgeted",)}
 
 Metadata = dict[str, Any]
 
@@ -35,11 +36,31 @@ def require_same(earlier: Metadata, now: Metadata, folder: Path, remedy: str) ->
 
 def require_same_packages(earlier: Metadata, now: Metadata, folder: Path) -> None:
     for name, version in earlier["packages"].items():
-        if now["packages"].get(name, version) != version:
+        is_known = name == "socialclust" and version in _IMPROVED_SINCE
+        if now["packages"].get(name, version) != version and not is_known:
             raise InputError(
                 f"{folder} began under other package versions ({name} {version}); restore them, "
                 f"{AFRESH}"
             )
+
+
+def is_from_earlier_release(earlier: Metadata) -> bool:
+    return _release(earlier) in _IMPROVED_SINCE
+
+
+def still_holding(earlier: Metadata, rows: Iterable[Row]) -> list[Row]:
+    """The rows without whatever this release would work out differently."""
+    if not is_from_earlier_release(earlier):
+        return list(rows)
+    return [
+        row if row.get("best_cost") is None or row["proven"] else row | {"best_cost": None}
+        for row in rows
+        if row["rule"] not in _IMPROVED_SINCE[_release(earlier)]
+    ]
+
+
+def _release(run: Metadata) -> str:
+    return run["packages"]["socialclust"]
 
 
 def require_growth(earlier: Metadata, now: Metadata, folder: Path, unread: set[str]) -> None:
@@ -130,7 +151,7 @@ class Reuse:
     """Puts an earlier run's rows into a journal: as finished, or for a worker to complete."""
 
     def __init__(self, plan: Plan, earlier: Metadata, now: Metadata) -> None:
-        self._plan = plan
+        self._plan, self._earlier = plan, earlier
         before, after = UNUSED | earlier["scenario"], now["scenario"]
         self._is_version_1 = earlier["version"] == 1
         self._places = {_source_key(s): place for place, s in enumerate(after["sources"])}
@@ -154,10 +175,11 @@ class Reuse:
                 continue
             place = self._places[name, parameters]
             index = place * self._plan.scenario.trials + trial
-            if complete := self._complete(place, stored):
+            holding = still_holding(self._earlier, stored)
+            if holding == stored and (complete := self._complete(place, stored)):
                 journal.add(index, complete)
             else:
-                journal.add_earlier(index, list(self._reusable(stored)))
+                journal.add_earlier(index, list(self._reusable(holding)))
 
     def _as_in_journal(self, row: Row) -> Row:
         measured = {
@@ -192,17 +214,13 @@ class Reuse:
             if not self._is_version_1:
                 yield row
             elif _holds_from_version_1(row):
-                # It had no intervals for a fit, and its search for an optimum was another.
-                is_final = row["proven"] and not row["fit"]
-                yield row if is_final else row | {"best_cost": None}
+                yield row | {"best_cost": None} if row["fit"] else row  # it had no intervals
 
 
 def _holds_from_version_1(row: Row) -> bool:
     """It kept no lotteries, miscounted weighted peers, and its fits cannot be checked."""
     is_weighted = not row["fit"] and row["total_weight"] != row["n_voters"]
-    return not (
-        row["size"] == 1 or is_weighted or row["from_fit"] or row["rule"] in _IMPROVED_RULES
-    )
+    return not (row["size"] == 1 or is_weighted or row["from_fit"])
 
 
 def _measure_key(measure: Metadata) -> list[Any]:

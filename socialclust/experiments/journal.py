@@ -3,7 +3,7 @@
 import json
 import sqlite3
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -82,6 +82,19 @@ class Journal:
         yield
         self._db.execute("DROP TABLE IF EXISTS replaced")
         self._db.execute(f"PRAGMA user_version = {VERSION}")
+        self._db.execute("COMMIT")
+
+    def revise(self, metadata: dict[str, Any], holding: Callable[[Rows], Rows]) -> None:
+        """Keep only the rows that hold. An instance that loses anything is unfinished again."""
+        self._db.execute("BEGIN")
+        for table in ("earlier", "tasks"):
+            for (place,) in self._db.execute(f"SELECT id FROM {table}").fetchall():
+                found = self._db.execute(f"SELECT data FROM {table} WHERE id = ?", [place])
+                rows = _unpacked(found.fetchone()[0])
+                if (kept := holding(rows)) != rows:
+                    self._db.execute(f"DELETE FROM {table} WHERE id = ?", [place])
+                    self._db.execute("REPLACE INTO earlier VALUES (?, ?)", [place, _packed(kept)])
+        self._db.execute("UPDATE run SET json = ?", [json.dumps(metadata, default=str)])
         self._db.execute("COMMIT")
 
     def replaced_tasks(self) -> Iterator[Rows]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -123,6 +124,8 @@ def _begin_or_resume(
             with journal.beginning(now):
                 tables = map(from_version_1, journal.replaced_tasks())
                 reuse.carry_over((row for table in tables for row in table.to_pylist()), journal)
+        elif growth.is_from_earlier_release(begun):
+            journal.revise(now, partial(growth.still_holding, begun))
         return
     if finished is not None:
         growth.require_same_packages(finished, now, folder)

@@ -2,13 +2,14 @@
 
 import itertools
 import shutil
+from contextlib import nullcontext
 
 import pandas as pd
 import pytest
 
 import socialclust as sc
 from socialclust.evaluation.measures import axioms
-from socialclust.experiments import growth, pricing, record
+from socialclust.experiments import growth, pricing, record, runner
 from socialclust.experiments.checksums import data_checksum
 from socialclust.experiments.journal import Journal
 from socialclust.experiments.origin import Unread
@@ -248,6 +249,33 @@ def test_growing_under_other_package_versions_is_refused(small, tmp_path, monkey
     monkeypatch.setattr(record, "version", lambda name: "0.0")
     assert len(run(small, tmp_path)) == 4
     with pytest.raises(sc.InputError, match="other package versions"):
+        run(small | {"trials": 3}, tmp_path)
+
+
+@pytest.mark.parametrize("is_finished", [True, False])
+def test_a_run_of_an_earlier_release_keeps_only_what_still_holds(
+    is_finished, tmp_path, monkeypatch, in_process
+):
+    scenario = {"trials": 2, "k": 2, "sources": [DRAWN], "rules": ["stv", "budgeted"]}
+    with monkeypatch.context() as then:
+        then.setattr(record, "__version__", "0.1.0")
+        then.setattr(pricing, "optimum", lambda *_, **__: sc.Optimum([], 1e9, 0.0, False))
+        then.setattr(runner, "write_results", runner.write_results if is_finished else None)
+        with nullcontext() if is_finished else pytest.raises(TypeError):
+            run(scenario | {"trials": 2 - is_finished}, tmp_path)
+    in_process.clear()
+    continued = run(scenario, tmp_path)
+    again = [("parties", 0, "budgeted"), *[("parties", 1, "stv")] * is_finished]
+    assert in_process == [*again, ("parties", 1, "budgeted")]
+    assert_same(continued, run(scenario))
+
+
+def test_a_run_of_a_later_release_does_not_grow(small, tmp_path, monkeypatch):
+    small |= {"sources": [DRAWN], "objectives": []}
+    with monkeypatch.context() as later:
+        later.setattr(record, "__version__", "99.0")
+        run(small, tmp_path)
+    with pytest.raises(sc.InputError, match=r"socialclust 99\.0"):
         run(small | {"trials": 3}, tmp_path)
 
 
