@@ -28,16 +28,22 @@ def broken(released, now, path=()):
 
 
 @pytest.fixture(scope="module")
-def released(frozen):
-    return json.loads((frozen / "release_80a5ed6.json").read_text("utf-8"))
+def releases(frozen):
+    paths = sorted(frozen.glob("release_*.json"))
+    assert paths
+    return [json.loads(path.read_text("utf-8")) for path in paths]
 
 
-def test_nothing_released_is_taken_away(released):
-    assert broken(released["interface"], interface.describe()) == []
+def test_nothing_released_is_taken_away(releases):
+    now = interface.describe()
+    for release in releases:
+        assert broken(release["interface"], now) == []
 
 
-def test_seeded_committees_stay_the_same(released):
-    assert broken(released["committees"], interface.seeded_committees()) == []
+def test_seeded_committees_stay_the_same(releases):
+    now = interface.seeded_committees()
+    for release in releases:
+        assert broken(release["committees"], now) == []
 
 
 def test_the_comparison_sees_each_kind_of_break():
