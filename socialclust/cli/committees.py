@@ -1,6 +1,7 @@
 """A comparison at the terminal: each distinct committee once, under what its rules saw."""
 
 import math
+import re
 import shutil
 import sys
 import textwrap
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from socialclust.cli.terminal import printable, say, show_table
+from socialclust.cli.terminal import for_commands, printable, say, show_table
 from socialclust.core.display import abbreviated
 from socialclust.evaluation.axioms.condorcet import condorcet_winner
 from socialclust.evaluation.axioms.verdicts import AXIOMS
@@ -42,8 +43,18 @@ def show_committees(frame: pd.DataFrame, ballots: Ballots | None) -> None:
         say()
     for line in _legend(ran, ballots):
         _wrapped(line)
-    for row in frame[frame["status"] != "ok"].drop_duplicates(["rule", "message"]).itertuples():
-        say(f"{row.rule} {'failed' if row.status == 'error' else 'skipped'}: {row.message}")
+    _show_left_out(frame[frame["status"] != "ok"].drop_duplicates(["rule", "message"]))
+
+
+def _show_left_out(rows: pd.DataFrame) -> None:
+    """Rules that were left out for one reason share a line."""
+    rules: dict[tuple[str, str], list[str]] = {}
+    for row in rows.itertuples():
+        reason = re.sub(rf"^{re.escape(row.rule)} ", "it ", for_commands(row.message))
+        rules.setdefault((row.status, reason), []).append(row.rule)
+    for (status, reason), names in rules.items():
+        why = re.sub("^it ", "each ", reason) if len(names) > 1 else reason
+        say(f"{', '.join(names)} {'failed' if status == 'error' else 'skipped'}: {why}")
 
 
 def _show_reference(objective: str, rows: pd.DataFrame) -> None:

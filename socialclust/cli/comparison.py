@@ -28,10 +28,11 @@ def compare(
     file: inputs.File,
     k: inputs.Seats = None,
     objectives: Annotated[
-        list[str] | None, typer.Option("--objective", help="By default median; repeatable.")
+        list[str] | None,
+        typer.Option("--objective", metavar="NAME", help="By default median; repeatable."),
     ] = None,
     rules: Annotated[
-        list[str] | None, typer.Option("--rule", help="Only these; repeatable.")
+        list[str] | None, typer.Option("--rule", metavar="NAME", help="Only these; repeatable.")
     ] = None,
     seed: inputs.Seed = 0,
     ties: inputs.Ties = "index",
@@ -55,7 +56,7 @@ def compare(
     plugins: inputs.Plugins = None,
     as_json: inputs.Json = False,
 ) -> None:
-    """Run every applicable rule on one file, and compare the committees."""
+    """Compare every applicable rule on one file."""
     from socialclust.cli.committees import show_committees
     from socialclust.core import checks
     from socialclust.evaluation.axioms.verdicts import AXIOMS

@@ -146,7 +146,7 @@ def embed(
     plugins: inputs.Plugins = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Fit positions to ballots, and store the space together with the ballots."""
+    """Fit a space to ballots, and store it with them."""
     from socialclust.datasets.writing import write
     from socialclust.fitting.embedding import embed as fit
 

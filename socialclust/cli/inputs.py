@@ -18,7 +18,8 @@ Options = Annotated[
     typer.Option("--option", "-o", metavar="NAME=VALUE", help="A reading option; repeatable."),
 ]
 Plugins = Annotated[
-    list[Path] | None, typer.Option("--plugin", help="A Python file that registers your own code.")
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE", help="A Python file that registers your own code."),
 ]
 Seats = Annotated[int | None, typer.Option("-k", help="Seats; by default, what the file states.")]
 Seed = Annotated[int, typer.Option(help="The seed of all randomness.")]

@@ -9,7 +9,7 @@ import typer
 
 from socialclust import __version__
 from socialclust.cli import comparison, data, elections, listings, runs
-from socialclust.cli.terminal import printable, tell
+from socialclust.cli.terminal import for_commands, printable, tell
 from socialclust.core.kernels import single_command
 from socialclust.core.progress import announce
 from socialclust.errors import SocialClustError
@@ -53,7 +53,7 @@ def main(arguments: list[str] | None = None) -> int:
             with single_command():
                 return app(arguments, prog_name="socialclust", standalone_mode=False) or 0
     except SocialClustError as error:
-        tell(f"error: {error}")
+        tell(f"error: {for_commands(error)}")
     except MemoryError:
         tell("error: out of memory; use a smaller input, or lower SOCIALCLUST_MAX_GB")
     except (KeyboardInterrupt, typer.Abort):

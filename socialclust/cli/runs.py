@@ -82,7 +82,7 @@ def run(
 
 
 def report(folder: Annotated[Path, typer.Argument(help="The folder that a run wrote.")]) -> None:
-    """Write a run's HTML report, with its tables and figures for export."""
+    """Write a run's HTML report, tables and figures."""
     from socialclust.experiments.results import EXPORTS_NAME
     from socialclust.reporting.report import report as write_report
 

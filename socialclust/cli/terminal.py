@@ -11,6 +11,21 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+# Remedies that the library words for Python, as they are at the command line.
+_REMEDIES = {
+    "seats; set seats=": "seats; set --seats",
+    ".cat, or set format=": ".cat",
+    "with embed(ballots)": "with 'socialclust data embed'",
+    "; pass ask_between=": "; 'socialclust elect --ask' can ask it",
+}
+
+
+def for_commands(message: object) -> str:
+    text = str(message)
+    for in_python, here in _REMEDIES.items():
+        text = text.replace(in_python, here)
+    return text
+
 
 def printable(text: object) -> str:
     return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in str(text))

@@ -184,3 +184,16 @@ def test_version_one_answers_still_open(cli, examples, frozen, saved):
     assert (status, json.loads(output)["names"][0]) == (0, "Brookby")
     other_group = ["elect", examples / "towns.csv", *interview(examples, path)[2:]]
     assert "other people" in cli(*other_group)[2]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "ending"),
+    [
+        (("data", "import", "--out", "trees.blt"), "set --seats"),
+        (("data", "import", "--out", "trees.txt"), ".toi, .cat"),
+        (("elect", "--rule", "farthest_first", "-k", 2), "with 'socialclust data embed'"),
+    ],
+)
+def test_a_remedy_is_one_that_the_command_line_has(cli, examples, arguments, ending):
+    status, _, errors = cli(*arguments, examples / "trees.soi")
+    assert (status, errors.strip()[-len(ending) :]) == (2, ending)

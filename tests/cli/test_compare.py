@@ -93,3 +93,11 @@ def test_a_narrow_terminal_gets_paragraphs(cli, camps, monkeypatch):
     output = cli("compare", "camps.parquet", "-k", 2, *chosen("stv", "k_borda"))[1]
     assert max(map(len, output.splitlines())) <= 50
     assert "chosen by k_borda" in output
+
+
+def test_rules_skipped_for_one_reason_share_a_line(cli, examples):
+    rules = chosen("sntv", "budgeted", "ring_queries", "candidate_distances")
+    _, output, _ = cli("compare", examples / "towns_costs.csv", "-k", 1, *rules)
+    shared, own = lines_with("skipped", output)
+    assert shared.startswith("budgeted, ring_queries skipped: each needs the voters' rankings")
+    assert own.startswith("candidate_distances skipped: it asks")
