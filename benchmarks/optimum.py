@@ -1,7 +1,7 @@
 """Certified optima against published values, a textbook MILP and FasterPAM.
 
 Parts: orlib_median, orlib_center, tsplib, swap, many_peers,
-within_a_minute, many_voters, million_peers.
+within_a_minute, relaxation, many_voters, million_peers.
 """
 
 import bisect
@@ -13,8 +13,14 @@ import pandas as pd
 from harness import corpus, header, once, peak_megabytes, row, run_parts
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.special import softmax
 
 import socialclust as sc
+from socialclust.solvers.effort import Effort, Solution
+from socialclust.solvers.fused import Points
+from socialclust.solvers.nearest import gathered
+from socialclust.solvers.objective import Objective
+from socialclust.solvers.price_search import PriceSearch
 from socialclust.solvers.swap import swap_search, total_cost
 
 CAP = 120.0
@@ -143,20 +149,57 @@ def many_peers():
 
 def within_a_minute():
     """By the clock, as `optimum` runs by default."""
-    sc.optimum(sc.generate("uniform", n=5100, dim=3), 5, effort=0.1)  # compiles
     header("peers, limit 60 s", "k", "certified gap", "seconds", "`budgeted` / best found")
     for name, n, dim, k in (
         ("uniform", 10_000, 2, 10),
         ("gaussian", 10_000, 8, 10),
+        ("gaussian_mixture", 30_000, 3, 5),
+        ("ball", 30_000, 6, 5),
         ("gaussian", 100_000, 2, 5),
         ("heavy_tailed", 100_000, 2, 10),
         ("uniform", 100_000, 5, 10),
+        ("ball", 100_000, 10, 10),
     ):
         space = sc.generate(name, n=n, dim=dim)
+        sc.optimum(sc.generate(name, n=5100, dim=dim), k, effort=0.1)  # compiles
         seconds, best = once(sc.optimum, space, k)
         gap = 1 - best.lower_bound / best.cost
         asked = sc.cost(space, sc.elect(space, "budgeted", k)) / best.cost
         row(f"{n:,} {name}, {dim}-D", k, f"{gap:.3%}", seconds, f"{asked:.4f}")
+
+
+def fractional_cost(space, best, rounds=16):
+    """The cost of k seats shared as the prices suggest. No bound from prices can be higher."""
+    distances, weights, k = space.to_standing, space.weights, len(best.committee)
+    homes = gathered(distances, weights, space.n_voters // 160, 1.0, np.random.default_rng(0))
+    found = Solution(np.array(best.committee), best.cost, 0.0)
+    points = Points(space.voter_points, space.candidate_points, "euclidean")
+    search = PriceSearch(distances, weights, Objective("median"), homes, found, Effort(), points)
+    costs = []
+    for done in range(rounds):
+        listed, softness = search.shortlist.candidates.copy(), search.softness
+        search.scout(Effort())
+        if done >= rounds // 2:
+            seats = k * softmax(search.ledger.profits[listed] / softness)
+            costs.append(served_in_turn(space.distances(None, listed), seats) @ weights)
+    return min(costs)
+
+
+def served_in_turn(table, seats):
+    """Each voter's cost when it takes shares of the nearest candidates until it has a whole one."""
+    nearest_first = table.argsort(axis=1)
+    taken = np.diff(np.minimum(seats[nearest_first].cumsum(axis=1), 1), prepend=0)
+    return (taken * np.take_along_axis(table, nearest_first, axis=1)).sum(axis=1)
+
+
+def relaxation():
+    """How much of the gap lies between the best committee found and the linear relaxation."""
+    header("10,000 peers, effort 10", "k", "certified gap", "a fractional committee is cheaper by")
+    for name, dim, k in (("uniform", 5, 10), ("ball", 6, 5), ("gaussian", 8, 10)):
+        space = sc.generate(name, n=10_000, dim=dim)
+        best = sc.optimum(space, k, time_limit=None, effort=10)
+        gaps = (1 - value / best.cost for value in (best.lower_bound, fractional_cost(space, best)))
+        row(f"{name}, {dim}-D", k, *(f"{gap:.3%}" for gap in gaps))
 
 
 def many_voters():
@@ -180,6 +223,7 @@ if __name__ == "__main__":
     run_parts(
         many_peers,
         within_a_minute,
+        relaxation,
         many_voters,
         million_peers,
         tsplib,

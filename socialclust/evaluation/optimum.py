@@ -1,6 +1,5 @@
 """The best committee, with a certified lower bound."""
 
-import time
 from dataclasses import dataclass
 
 from socialclust.core import checks
@@ -9,9 +8,11 @@ from socialclust.errors import InputError
 from socialclust.evaluation.cost import cost, require_space
 from socialclust.solvers.effort import Effort, Solution
 from socialclust.solvers.enumeration import is_small, solve_by_enumeration
+from socialclust.solvers.fused import METRICS, MOST_AXES, Points
 from socialclust.solvers.objective import Objective
 from socialclust.solvers.problem import Problem, compile_for, solve
 from socialclust.solvers.threads import watched
+from socialclust.spaces.geometry import PointGeometry
 from socialclust.spaces.space import Space
 
 _ROUNDING_SLACK = (
@@ -64,7 +65,8 @@ def optimum(
     if is_small(space.n_voters, standing.size, k, goal):
         found = solve_by_enumeration(space.to_standing.block(None, None), space.weights, k, goal)
     else:
-        found = _searched(_problem(space, k, goal), seconds, work)
+        with progress("optimum"):
+            found = _searched(_problem(space, k, goal), seconds, work)
     committee = sorted(standing[found.members].tolist())
     value = cost(space, committee, objective)
     proven = bool(Solution(found.members, value, found.lower).proven)
@@ -77,19 +79,28 @@ def _problem(space: Space, k: int | None, goal: Objective) -> Problem:
     )
     to_voters = space.geometry.to_voters if has_triangles else None
     slack = 0.0 if space.is_metric else _ROUNDING_SLACK
-    return Problem(space.to_standing, space.weights, k, goal, to_voters, slack)
+    return Problem(space.to_standing, space.weights, k, goal, to_voters, slack, _points(space))
+
+
+def _points(space: Space) -> Points | None:
+    geometry = space.geometry
+    if not isinstance(geometry, PointGeometry) or geometry.rounding != "none":
+        return None
+    if geometry.metric not in METRICS or geometry.voters.shape[1] > MOST_AXES:
+        return None
+    return Points(geometry.voters, geometry.candidates[space.standing], geometry.metric)
 
 
 def _searched(problem: Problem, seconds: float | None, work: float | None) -> Solution:
-    """The bar shows how much of the limit is used, or without a limit the seconds so far."""
+    """The bar shows how much of the limit is used."""
     compile_for(problem)
-    effort, started, shown = Effort(seconds, work), time.monotonic(), 0.0
+    effort, shown = Effort(seconds, work), 0.0
     limited = seconds is not None or work is not None
-    with progress("optimum", 1.0 if limited else None, "" if limited else "s") as advance:
+    with progress("optimum", 1.0 if limited else None) as advance:
 
         def tick() -> None:
             nonlocal shown
-            reached = effort.share_used if limited else time.monotonic() - started
+            reached = effort.share_used
             advance(reached - shown)
             shown = reached
 

@@ -6,6 +6,8 @@ objective is a norm of the voters' distances, so by the triangle inequality movi
 lowers it by at most the same norm of how far they moved.
 """
 
+import math
+
 import numpy as np
 
 from socialclust.core.arrays import Floats, Ints, group_sums, row_blocks
@@ -31,10 +33,12 @@ def solve_coarse(
     triangle_slack: float,
     most_cells: int,
     reserve: Effort | None = None,
+    most_work: float = math.inf,
 ) -> Solution:
     """`triangle_slack` is the most by which rounding can break the triangle inequality.
 
     If the clock of `effort` runs out before there is any bound, one is drawn from `reserve`.
+    The copy gets at most `most_work`, unless no voter was moved, when it can give a proof.
     """
     n_voters, n_candidates = to_candidates.shape
     rng = np.random.default_rng(0)
@@ -50,6 +54,8 @@ def solve_coarse(
         assert k is not None
         return _least_sums(to_candidates, weights, k, agents, masses, shift, effort)
 
+    if shift > 0:
+        effort = effort.part(1.0, most_work)
     leaders, cell = _candidate_cells(to_candidates, agents, most_cells)
     table = to_candidates.block(agents, leaders)
     seats = None if k is None else min(k, leaders.size)

@@ -1,7 +1,7 @@
 """Choosing the method for a problem by its size, and by what is known of its distances."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from socialclust.solvers.center import solve_center
 from socialclust.solvers.coarse import solve_coarse
 from socialclust.solvers.effort import Effort, Solution
 from socialclust.solvers.exact import BYTES_PER_CELL, NEARLY_CENTER, compile_kernels, solve_table
+from socialclust.solvers.fused import Points
 from socialclust.solvers.nearest import Gathering, cost_sampling, gathered, nearest_members
 from socialclust.solvers.objective import Objective
 from socialclust.solvers.pricing import is_worth_pricing, tightened
@@ -20,7 +21,7 @@ from socialclust.solvers.tall import is_tall, solve_tall
 _MOST_TABLE_CELLS = 25_000_000
 _TALL_BYTES_PER_CELL = {"median": 20, "facility": 20, "sum": 16, "norm": 32}
 _COARSE_CELLS = 2500  # representatives in the coarse copy
-_FIRST_CELLS = 1200  # where it only has to suggest a committee
+_FIRST_CELLS, _FIRST_WORK = 400, 1e8  # where it only has to suggest a committee
 _VOTERS_A_HOME = 160  # so that most homes fill one tile
 
 
@@ -34,6 +35,7 @@ class Problem:
     objective: Objective
     to_voters: Distances | None = None
     triangle_slack: float = 0.0
+    points: Points | None = None
 
     @property
     def cells(self) -> int:
@@ -63,6 +65,8 @@ def compile_for(problem: Problem) -> None:
         _compile_cuts()
     if problem.takes_prices and not problem.takes_a_table:
         _compile_prices()
+        if problem.points:
+            problem.points.compile()
 
 
 def solve(problem: Problem, effort: Effort) -> Solution:
@@ -74,19 +78,26 @@ def solve(problem: Problem, effort: Effort) -> Solution:
     if problem.to_voters is None:
         return _without_triangles(problem, effort)
     require_table(2 * (k or 1), 2 * (k or 1), "the optimum", BYTES_PER_CELL)
-    priced = problem.takes_prices and is_worth_pricing(*distances.shape, k or 1, effort)
-    first, cells = (effort.part(0.12), _FIRST_CELLS) if priced else (effort, _COARSE_CELLS)
-    slack, objective = problem.triangle_slack, problem.objective
-    found = solve_coarse(
-        distances, problem.to_voters, weights, k, objective, first, slack, cells, reserve=effort
-    )
-    if not priced or found.proven or effort.exhausted:
-        return found
+    slack, objective, points = problem.triangle_slack, problem.objective, problem.points
+    coarsely = partial(solve_coarse, distances, problem.to_voters, weights, k, objective)
+    if not (problem.takes_prices and is_worth_pricing(*distances.shape, k or 1, effort, points)):
+        return coarsely(effort, slack, _COARSE_CELLS, effort)
     count = 1 + weights.size // _VOTERS_A_HOME
     homes = gathered(problem.to_voters, weights, count, 1.0, np.random.default_rng(0))
     effort.spend(3 * count * weights.size)
+    # Where many voters share a place, a larger copy may hold every place, and so give a proof.
+    cells = _COARSE_CELLS if (homes.moved == 0).sum() > 2 * count else _FIRST_CELLS
+    first = coarsely(effort.part(0.12), slack, cells, effort, _FIRST_WORK)
+    if first.proven or effort.exhausted:
+        return first
     homes = homes._replace(moved=homes.moved + slack)
-    return tightened(distances, weights, objective, homes, found, effort)
+    found = tightened(distances, weights, objective, homes, first, effort, points)
+    if found.lower > first.lower or found.proven or effort.exhausted:
+        return found
+    # A pass would not have ended in time, so what is left goes to a finer copy.
+    finer = coarsely(effort, slack, _COARSE_CELLS)
+    best = min(found, finer, key=lambda solution: solution.cost)
+    return Solution(best.members, best.cost, min(max(found.lower, finer.lower), best.cost))
 
 
 def _without_triangles(problem: Problem, effort: Effort) -> Solution:
@@ -121,4 +132,4 @@ def _compile_cuts() -> None:
 @cache
 def _compile_prices() -> None:
     table = Table(np.random.default_rng(0).random((20, 20)))
-    _without_triangles(Problem(table, np.ones(20), 3, Objective("median")), Effort())
+    _without_triangles(Problem(table, np.ones(20), 3, Objective("median")), Effort(work=2e7))

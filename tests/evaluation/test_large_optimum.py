@@ -13,9 +13,21 @@ from hypothesis import strategies as st
 import socialclust as sc
 from socialclust.core import progress
 from socialclust.core.kernels import single_command
-from socialclust.solvers import coarse, cuts, enumeration, pricing, problem, profits, tall
-from socialclust.solvers.effort import Effort
-from socialclust.solvers.nearest import Gathering
+from socialclust.solvers import (
+    coarse,
+    cuts,
+    enumeration,
+    ledger,
+    price_search,
+    pricing,
+    problem,
+    profits,
+    tall,
+)
+from socialclust.solvers.effort import Effort, Solution
+from socialclust.solvers.fused import Points
+from socialclust.solvers.members import Seating
+from socialclust.solvers.nearest import Gathering, gathered
 from socialclust.solvers.objective import Objective
 from tests.instances import seeds, spaces
 
@@ -33,9 +45,10 @@ PRICED = [
     (problem, "_VOTERS_A_HOME", 20),
     (problem, "_FIRST_CELLS", 64),
     (profits, "TILE", 16),
-    (pricing, "_LONGEST", 100),
-    (pricing, "_SCREENED_FROM", 0),
-    (pricing, "_SCREENINGS", 1),
+    (price_search, "_LONGEST", 100),
+    (price_search, "_SCOUTED", 1),
+    (price_search, "_LEAST_TURNS", 0),
+    (pricing, "_MOST_RESTARTS", 2),
 ]
 NO_TABLE_AT_ALL = [*PRICED, (pricing, "_TABLE_CELLS", 0)]
 
@@ -78,20 +91,20 @@ def test_a_table_of_costs_is_proven(objective):
     assert found.cost == pytest.approx(sc.optimum(space, 3, objective).cost, rel=1e-9, abs=0)
 
 
-def population(name, scale=1.0, rounding="none", weighted=False, **options):
+def population(name, scale=1.0, rounding="none", weighted=False, shift=0.0, **options):
     drawn = sc.generate(name, n=300, seed=3, **options)
     weights = np.random.default_rng(0).choice([0, 0.5, 1, 40], 300) if weighted else None
     separate = None if drawn.is_peer else drawn.candidate_points * scale
-    return sc.Space.from_points(
-        drawn.voter_points * scale, separate, weights=weights, rounding=rounding
-    )
+    voters, metric = drawn.voter_points * scale + shift, drawn.geometry.metric
+    return sc.Space.from_points(voters, separate, metric, weights=weights, rounding=rounding)
 
 
 POPULATIONS = {
     "plain": {"name": "gaussian_mixture"},
     "outliers": {"name": "heavy_tailed", "scale": 1e200},
     "far groups": {"name": "minorities", "distance": 1e12, "scale": 1e-200},
-    "weighted": {"name": "uniform", "dim": 6, "weighted": True},
+    "weighted": {"name": "uniform", "dim": 6, "weighted": True, "metric": "manhattan"},
+    "duplicates": {"name": "grid", "side": 13, "shift": 1e12},
     "rounded": {"name": "uniform", "scale": 20, "rounding": "floor"},
     "separate": {"name": "parties", "candidates": 250},
 }
@@ -124,6 +137,82 @@ def test_the_pass_that_skips_pairs_misses_no_profit(name):
     found = tiles.profits(prices[tiles.voters], np.arange(table.shape[1]), Effort())
     expected = space.weights @ np.maximum(prices[:, None] - table, 0)
     assert found == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def tiled(space, power=1.0):
+    """The tiles, and the costs in their terms."""
+    geometry, table = space.geometry, space.distances()
+    points = Points(geometry.voters, geometry.candidates, geometry.metric)
+    homes = gathered(geometry.to_voters, space.weights, 9, 1.0, np.random.default_rng(0))
+    unit = 2.0 ** np.round(np.log2(np.median(table)))
+    tiles = profits.Tiles.of(space.to_standing, space.weights, homes, unit, power, points)
+    return tiles, (table[tiles.voters] / unit) ** power
+
+
+UNROUNDED = {name: given for name, given in POPULATIONS.items() if name != "rounded"}
+UNROUNDED["chebyshev"] = {"name": "gaussian", "metric": "chebyshev"}
+
+
+@pytest.mark.parametrize("power", [1.0, 2.0])
+@pytest.mark.parametrize("name", UNROUNDED)
+def test_profits_in_single_precision_are_never_low(name, power):
+    tiles, table = tiled(population(**UNROUNDED[name]), power)
+    assert tiles.points.suit(tiles.unit, power)
+    everyone, rng = np.arange(table.shape[1]).repeat(3), np.random.default_rng(0)
+    # Prices barely above a cost leave gains that rounding would wipe out.
+    for reached, margin in ((2, 1 + 1e-9), (60, 1.1)):
+        prices = np.sort(table, axis=1)[
+            np.arange(len(table)), rng.integers(reached, size=len(table))
+        ]
+        prices = np.minimum(prices * margin, 1e3)
+        expected = tiles.weights @ np.maximum(prices[:, None] - table[:, everyone], 0)
+        excess = tiles.profits(prices, everyone, Effort()) - expected
+        assert 0 <= excess.min() <= excess.max() < 1e-4 * tiles.weights @ (prices + 1)
+
+
+def test_no_profit_outgrows_its_ceiling(monkeypatch):
+    monkeypatch.setattr(ledger, "_REMEMBERED", 3)
+    (tiles, table), rng = tiled(population("uniform")), np.random.default_rng(0)
+    known, everyone = ledger.Ledger(tiles, np.full(300, 4.0)), np.arange(300)
+    known.measure(everyone, Effort())
+    for _ in range(12):
+        known.reprice(known.prices + rng.uniform(-0.01, 0.1, 300))
+        known.measure(rng.permutation(300)[:40], Effort())
+        expected = np.maximum(known.prices[:, None] - table, 0).sum(axis=0)
+        assert (expected <= known.ceilings(everyone)).all()
+        assert (known.ceilings(everyone) < 1.02 * expected).all()
+
+
+@pytest.mark.parametrize("name", POPULATIONS)
+def test_the_bound_holds_when_the_best_committee_is_never_found(name):
+    """A bound is cut off at the cost, which would hide one that is too high."""
+    space = population(**POPULATIONS[name])
+    best = sc.optimum(space, 5)
+    members = np.array(best.committee)
+    table = space.distances()
+    busiest = np.bincount(table[:, members].argmin(axis=1)).argmax()
+    members[busiest] = np.argsort(table[table[:, members[busiest]].argmin()])[9]
+    worse = Solution(members, sc.cost(space, members), 0.0)
+    stuck = [(problem, "solve_coarse", lambda *_: worse), (Seating, "polish", lambda *_: None)]
+    stuck.append((price_search.PriceSearch, "restart", lambda *_: False))
+    found = optimum_with(NO_TABLE_AT_ALL + stuck, space, 5, effort=0.01)
+    assert 0.97 * best.cost < found.lower_bound <= best.cost < found.cost
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_few_heavy_voters_do_not_stall_the_prices(seed):
+    points = sc.generate("heavy_tailed", n=400, seed=seed).voter_points
+    space = sc.Space.from_points(points, weights=np.random.default_rng(seed).pareto(0.7, 400))
+    found = optimum_with([*NO_TABLE_AT_ALL, (price_search, "_LEAST_TURNS", 10_000)], space, 10)
+    assert found.lower_bound > 0.998 * found.cost
+
+
+def test_the_effort_goes_to_a_finer_copy_if_no_pass_would_end():
+    space = population("uniform")
+    found = optimum_with(
+        [*PRICED, (price_search.PriceSearch, "scout", lambda *_: 2.0)], space, 5, effort=0.1
+    )
+    assert found.proven
 
 
 def test_the_coarse_bound_pays_for_moving_the_voters(monkeypatch):
