@@ -12,6 +12,7 @@ from socialclust.experiments.design import OWN_SEATS
 from socialclust.experiments.journal import Journal
 from socialclust.experiments.plan import Plan
 from socialclust.experiments.record import UNUSED
+from socialclust.experiments.releases import IMPROVED_SINCE, outdated_rules
 from socialclust.experiments.rows import Row, step_key, step_labels
 from socialclust.experiments.unreadable import is_unreadable
 
@@ -19,9 +20,6 @@ AFRESH = "choose another folder, or discard that work with --overwrite (overwrit
 
 _FIXED = ("name", "seed", "tolerance", "tie_break", "effort", "optimum_time_limit", "time_limit")
 _LISTS = ("objectives", "ties", "ranking_noise", "answer_noise", "truncation", "turnout")
-# Releases whose runs can go on, each with the rules that now choose otherwise. Their unproven
-# optima are sought again too.
-_IMPROVED_SINCE = {"0.1.0": ("budgeted",)}
 
 Metadata = dict[str, Any]
 
@@ -36,7 +34,7 @@ def require_same(earlier: Metadata, now: Metadata, folder: Path, remedy: str) ->
 
 def require_same_packages(earlier: Metadata, now: Metadata, folder: Path) -> None:
     for name, version in earlier["packages"].items():
-        is_known = name == "socialclust" and version in _IMPROVED_SINCE
+        is_known = name == "socialclust" and version in IMPROVED_SINCE
         if now["packages"].get(name, version) != version and not is_known:
             raise InputError(
                 f"{folder} began under other package versions ({name} {version}); restore them, "
@@ -45,7 +43,7 @@ def require_same_packages(earlier: Metadata, now: Metadata, folder: Path) -> Non
 
 
 def is_from_earlier_release(earlier: Metadata) -> bool:
-    return _release(earlier) in _IMPROVED_SINCE
+    return earlier["packages"]["socialclust"] in IMPROVED_SINCE
 
 
 def still_holding(earlier: Metadata, rows: Iterable[Row]) -> list[Row]:
@@ -55,12 +53,9 @@ def still_holding(earlier: Metadata, rows: Iterable[Row]) -> list[Row]:
     return [
         row if row.get("best_cost") is None or row["proven"] else row | {"best_cost": None}
         for row in rows
-        if row["rule"] not in _IMPROVED_SINCE[_release(earlier)]
+        if row["rule"] not in outdated_rules(earlier)
+        and row.get("n_voters") is not None  # otherwise the instance failed as a whole
     ]
-
-
-def _release(run: Metadata) -> str:
-    return run["packages"]["socialclust"]
 
 
 def require_growth(earlier: Metadata, now: Metadata, folder: Path, unread: set[str]) -> None:

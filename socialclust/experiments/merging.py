@@ -11,6 +11,7 @@ import pandas as pd
 
 from socialclust.errors import SocialClustWarning
 from socialclust.experiments.columns import ROW_KEY, SCHEMA
+from socialclust.experiments.releases import outdated_rules
 
 _INSTANCE = ["source", "source_params", "trial", "seed"]
 # One run of one rule, which has a row for each objective.
@@ -58,6 +59,10 @@ def _meanings(run: dict[str, Any], runs: Sequence[dict[str, Any]]) -> dict[str, 
     scenario = run.get("scenario", {"sources": [], "rules": []})
     names = [s["source"] for s in scenario["sources"]] + [r["name"] for r in scenario["rules"]]
     meanings = {n: as_read.get((n, checksums[n]), checksums[n]) for n in names if n in checksums}
+    outdated = outdated_rules(run)
+    for rule in scenario["rules"]:
+        if any(rule["name"] in outdated_rules(other) for other in runs):
+            meanings.setdefault(rule["name"], "earlier" if rule["name"] in outdated else "current")
     for measure in run.get("measures", []):
         code = checksums.get(f"measure {measure['measure']}")
         meaning = json.dumps([measure["measure"], measure["parameters"], code], sort_keys=True)

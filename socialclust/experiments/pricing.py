@@ -22,8 +22,8 @@ def recall_prices(trial: Trial, rows: list[Row]) -> None:
         trial.recalled["optimum", *_contest(row)] = found
         trial.recalled["space"] = {name: row[name] for name in _OF_THE_SPACE}
         trial.recalled["cost", *row["committee"], row["objective"]] = row["cost"]
-        trial.recalled["expected", row["lottery"], row["objective"]] = row["expected_cost"]
-        interval = row["ratio_low"], row["ratio_high"]
+        trial.recalled["expected", row["lottery"], row["objective"]] = row.get("expected_cost")
+        interval = row.get("ratio_low"), row.get("ratio_high")
         trial.recalled["interval", *row["committee"], *_contest(row)] = interval
 
 

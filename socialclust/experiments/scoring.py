@@ -17,14 +17,17 @@ _MOST_RANKS_FOR_SHARES = 20_000_000
 
 
 def recall(trial: Trial, earlier: list[Row]) -> dict[int, Row]:
-    """Take over the work in an earlier run's rows, and return the outcomes that they settle."""
+    """Take over the work in an earlier run's rows, and return the outcomes that they settle.
+
+    Rows from a journal lack the columns that they have no value for.
+    """
     steps = trial.design.steps
     numbers = {step_key(step_labels(step)): n for n, step in enumerate(steps)} if earlier else {}
     settled = {}
     for row in earlier:
         number = numbers[step_key(row)]
-        settled[number] = {name: row[name] for name in OUTCOME_COLUMNS}
-        if row["committee"] is not None:  # whatever went wrong later is found again
+        settled[number] = {name: row.get(name) for name in OUTCOME_COLUMNS}
+        if row.get("committee") is not None:  # whatever went wrong later is found again
             settled[number] |= {"status": "ok", "message": ""}
             recall_measures(trial, steps[number].condition, row)
     recall_prices(trial, earlier)

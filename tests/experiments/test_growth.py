@@ -9,7 +9,7 @@ import pytest
 
 import socialclust as sc
 from socialclust.evaluation.measures import axioms
-from socialclust.experiments import growth, pricing, record, runner
+from socialclust.experiments import growth, pricing, record, runner, worker
 from socialclust.experiments.checksums import data_checksum
 from socialclust.experiments.journal import Journal
 from socialclust.experiments.origin import Unread
@@ -268,6 +268,33 @@ def test_a_run_of_an_earlier_release_keeps_only_what_still_holds(
     again = [("parties", 0, "budgeted"), *[("parties", 1, "stv")] * is_finished]
     assert in_process == [*again, ("parties", 1, "budgeted")]
     assert_same(continued, run(scenario))
+
+
+def test_a_journal_of_an_earlier_release_resumes_whatever_its_rows_lack(tmp_path, monkeypatch):
+    """Proven costs without a lottery or a fit, a skipped rule, and an instance that broke down."""
+    rules = ["stv", {"name": "meyerson", "opening_cost": 1}, "budgeted"]
+    scenario = {"trials": 2, "k": 2, "sources": [DRAWN], "rules": rules}
+    scored = worker.scored_rows
+    with monkeypatch.context() as then:
+        then.setattr(record, "__version__", "0.1.0")
+        then.setattr(runner, "write_results", None)
+        then.setattr(worker, "scored_rows", lambda *a: 1 / 0 if a[1]["trial"] else scored(*a))
+        with pytest.raises(TypeError):
+            run(scenario, tmp_path)
+    before = sc.load_results(tmp_path, partial=True)
+    assert before["proven"][0]
+    assert before["status"].tolist() == ["ok", "ok", "skipped"] + ["error"] * 3
+    assert_same(run(scenario, tmp_path), run(scenario))
+
+
+def test_a_rule_that_has_improved_is_not_pooled_with_its_earlier_self(tmp_path, monkeypatch):
+    scenario = {"k": 2, "sources": [DRAWN], "rules": ["stv", "budgeted"]}
+    run(scenario, tmp_path / "now")
+    monkeypatch.setattr(record, "__version__", "0.1.0")
+    run(scenario, tmp_path / "then")
+    with pytest.warns(sc.SocialClustWarning, match="budgeted is not the same"):
+        frame = sc.load_results([tmp_path / "now", tmp_path / "then"])
+    assert frame["rule"].tolist() == ["stv", "budgeted", f"budgeted ({tmp_path / 'then'})"]
 
 
 def test_a_run_of_a_later_release_does_not_grow(small, tmp_path, monkeypatch):
