@@ -75,11 +75,13 @@ class _Worker:
             key = f"{entry.name} {entry.parameters.get('method')}"
             if isinstance(entry.sent, str) and key not in self._warm:
                 self._warm.add(key)
+                seats = None if entry.chooses_size else 2
                 with suppress(Exception):
-                    electorate = Electorate(generate("uniform", n=8))
-                    electorate.elect(
-                        entry.rule, None if entry.chooses_size else 2, entry.parameters
-                    )
+                    spaces = [generate("uniform", n=8)]
+                    if entry.rule.information == "ballots":  # complete ones may have another kernel
+                        spaces.append(generate("uniform", n=8, candidates=4))
+                    for space in spaces:
+                        Electorate(space).elect(entry.rule, seats, entry.parameters)
 
 
 def _listen(channel: BinaryIO, requests: queue.SimpleQueue[Any]) -> None:

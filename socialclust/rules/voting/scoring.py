@@ -101,7 +101,8 @@ def k_borda(election: Election, *, unranked: Literal["share", "zero"] = "share")
     weights, units = whole_weights(ballots)
     if not ballots.has_ties and ballots.n_ranked.min() == ballots.n_candidates:
         most = (ballots.n_candidates - 1) * int(weights.sum())
-        return seat_highest(election, most - _rank_sums(ballots.positions(), weights), units)
+        lost = _rank_sums(ballots.positions(), frozen(weights))
+        return seat_highest(election, most - lost, units)
     doubled = _doubled_borda(ballots.positions(), ballots.n_ranked, weights, unranked == "share")
     return seat_highest(election, doubled, 2 * units)
 
