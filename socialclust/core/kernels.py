@@ -37,7 +37,8 @@ def kernel(
 def is_worth_a_kernel(cells: int) -> bool:
     """For a job that NumPy can also do, with the same result."""
     has_numba = "numba" in sys.modules and _asked.get() is None
-    return cells >= (_WORTH_A_KERNEL if has_numba else WORTH_NUMBA)
+    is_large = cells >= (_WORTH_A_KERNEL if has_numba else WORTH_NUMBA)
+    return is_large and os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0")
 
 
 @contextmanager

@@ -29,6 +29,8 @@ from socialclust.preferences.given_rankings import (
     as_indices,
     as_lists,
     candidate_columns,
+    first_entries,
+    has_names,
     never_ranked,
     stated_candidates,
 )
@@ -256,7 +258,7 @@ class Ballots(Described):
         """Each voter's approved candidates, as a set or a list, by index or by name.
 
         With `top` they are rankings, and each voter approves as in `approvals(top)`. Later entries
-        need not be checked if `n_candidates` or `names` says who stands.
+        are not checked if `names`, or with indices `n_candidates`, says who stands.
 
         >>> sc.Ballots.from_approval_sets([{"Oak", "Ash"}, ["Elm"], []]).rankings()
         [[{0, 2}], [1], []]
@@ -269,9 +271,10 @@ class Ballots(Described):
         plain = PlainRankings.of(approved, count, top) if count else None
         if plain and details.keys() <= _DETAILS and (distinct := plain.as_approved()):
             return cls._of_distinct(distinct, weights, "approval", details)
-        if top is None or count:
-            approved = as_lists(approved, top)
-        ranked = cls.from_rankings(approved, n_candidates, weights, **details)
+        listed = as_lists(approved, are_rankings=top is not None)
+        if top and count and (details["names"] or not has_names(listed)):
+            listed = first_entries(listed, top)
+        ranked = cls.from_rankings(listed, n_candidates, weights, **details)
         return ranked.approvals(top or ranked.n_candidates)
 
     @classmethod

@@ -1,7 +1,9 @@
 """Ballots as people pass them: indices or names, in lists, tables or data frames."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from itertools import islice
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -29,17 +31,44 @@ def stated_candidates(names: Any, n_candidates: Any) -> tuple[list[str] | None, 
     return listed, len(listed) if listed else n_candidates
 
 
-def as_lists(ballots: Any, top: int | None) -> Any:
-    """Rankings cut after `top` entries, or without that, sets as lists. Faults are left in."""
+def as_lists(ballots: Any, are_rankings: bool) -> Any:
+    """Each voter's candidates as a list. Faults are left in, such as a set for a ranking."""
     if is_frame(ballots):
-        ballots = _rows_of(ballots)
+        return _rows_of(ballots, "from_ranks" if are_rankings else "from_approvals")
     if isinstance(ballots, np.ndarray) and ballots.ndim == 2:
-        return ballots[:, :top]
+        ballots = ballots.tolist()
     if isinstance(ballots, str) or not isinstance(ballots, Iterable):
         return ballots
-    if top is None:
-        return [list(row) if isinstance(row, set | frozenset) else row for row in ballots]
-    return [row[:top] if isinstance(row, list | tuple | np.ndarray) else row for row in ballots]
+    kept = str | list | Mapping | Set if are_rankings else str | list | Mapping
+    rows = [r if isinstance(r, kept) or not isinstance(r, Iterable) else list(r) for r in ballots]
+    if not are_rankings and rows and _is_ones_and_zeros(rows[0]):
+        raise InputError(
+            "ballot 0 holds only 1 and 0; list the approved candidates, or if there is a column "
+            "for each candidate use Ballots.from_approvals"
+        )
+    return rows
+
+
+def _is_ones_and_zeros(row: Any) -> bool:
+    """Two of them could be candidates, but no more."""
+    is_long = isinstance(row, list) and len(row) > 2
+    return is_long and all(isinstance(cell, Real | np.bool_) and cell in (0, 1) for cell in row)
+
+
+def has_names(rankings: Any) -> bool:
+    return isinstance(rankings, list) and isinstance(next(_candidates(rankings), 0), str)
+
+
+def first_entries(rankings: Any, top: int) -> Any:
+    """Lists cut after `top` entries. An empty tie holds no place, so it does not count."""
+    if not isinstance(rankings, list):
+        return rankings
+
+    def cut(row: list[Any]) -> list[Any]:
+        filled = (entry for entry in row if not isinstance(entry, _TIE) or entry)
+        return list(islice(filled, min(top, len(row))))
+
+    return [cut(row) if isinstance(row, list) else row for row in rankings]
 
 
 def as_indices(rankings: Any, names: list[str] | None) -> tuple[Any, list[str] | None]:
@@ -52,7 +81,7 @@ def as_indices(rankings: Any, names: list[str] | None) -> tuple[Any, list[str] |
         rankings = rankings.tolist()
     elif isinstance(rankings, Iterable) and not isinstance(rankings, str | list):
         rankings = list(rankings)
-    if not isinstance(rankings, list) or not isinstance(next(_candidates(rankings), 0), str):
+    if not has_names(rankings):
         return rankings, names
     for number, ranking in enumerate(rankings):
         if not isinstance(ranking, list | tuple | np.ndarray):
@@ -79,7 +108,7 @@ def _candidates(rankings: Sequence[Any]) -> Iterator[Any]:
             yield from entry if isinstance(entry, _TIE) else [entry]
 
 
-def _rows_of(frame: Any) -> list[list[Any]]:
+def _rows_of(frame: Any, by_candidate: str = "from_ranks") -> list[list[Any]]:
     """A row is a ballot and a column is a rank. An empty cell is a rank that was skipped."""
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     rows = [[_whole(cell) for cell in row if cell != ""] for row in cells]
@@ -88,7 +117,7 @@ def _rows_of(frame: Any) -> list[list[Any]]:
     if numbers and not all(_NAMES_A_RANK.search(label) for label in labels):
         raise InputError(
             f"the columns {', '.join(labels[:3])} could be candidates or ranks; if they are "
-            "candidates use Ballots.from_ranks(frame), and otherwise pass frame.to_numpy()"
+            f"candidates use Ballots.{by_candidate}(frame), and otherwise pass frame.to_numpy()"
         )
     return rows
 

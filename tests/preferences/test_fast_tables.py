@@ -5,6 +5,7 @@ import sys
 from collections import namedtuple
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -118,6 +119,13 @@ def test_an_index_in_an_array_does_not_wrap_round(index):
         sc.Ballots.from_rankings(np.array([[1, 0], [2, index]]), 3)
 
 
+def test_numpy_does_the_job_when_compiling_is_turned_off(monkeypatch):
+    monkeypatch.delenv("NUMBA_DISABLE_JIT", raising=False)
+    assert kernels.is_worth_a_kernel(10**9)
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    assert not kernels.is_worth_a_kernel(10**9)
+
+
 def test_an_empty_tie_is_not_read_as_a_candidate():
     assert sc.Ballots.from_rankings([[1, [], 2]], 3).rankings() == [[1, 2]]
 
@@ -147,6 +155,26 @@ def test_approving_the_top_keeps_ties_and_every_candidate():
     assert sc.Ballots.from_approval_sets(np.array([[0, 1, 2]]), top=1).n_candidates == 3
     with pytest.raises(sc.InputError, match="give a list, best first"):
         sc.Ballots.from_approval_sets([{0, 1}], 2, top=1)
+
+
+@pytest.mark.usefixtures("either_way")
+@pytest.mark.parametrize("ranking", [["Oak", "Elm", "Ash"], [set(), 2, [], 1, 0]])
+def test_the_top_is_the_same_when_the_candidates_are_counted(ranking):
+    ballots = sc.Ballots.from_approval_sets([ranking], 3, top=2)
+    assert ballots == sc.Ballots.from_rankings([ranking]).approvals(2)
+    assert ballots.rankings() == [[{1, 2}]]
+
+
+def test_approved_names_may_come_in_any_collection():
+    approved = [dict.fromkeys("ab").keys(), iter("ba"), pd.Series(["a", "b"]), np.array(["b"])]
+    assert sc.Ballots.from_approval_sets(approved).weights.tolist() == [3, 1]
+
+
+@pytest.mark.usefixtures("either_way")
+@pytest.mark.parametrize("form", [list, np.array, lambda t: pd.DataFrame(t, columns=list("abc"))])
+def test_a_table_of_approvals_is_sent_to_its_own_method(form):
+    with pytest.raises(sc.InputError, match=r"use Ballots\.from_approvals"):
+        sc.Ballots.from_approval_sets(form([[1, 0, 1], [0, 1, 1]]), 3)
 
 
 @given(seeds, st.integers(1, 300), st.integers(1, 4))
