@@ -220,10 +220,12 @@ def contest(n, m, k, peers):
     header(title, "peer", "count", "from an array", "from lists", "same committee")
     for peer in peers:
         peer.build([[0, 1]], 2)  # whatever it compiles or loads is not timed
-        columns = TOP if peer.name == "abcvoting" else m
         building, profile = timed(peer.build, lists, m)
         for rule, count in peer.counts.items():
             seats = 1 if rule.endswith("veto") else k
+            # A peer unpacks only the places that it reads. mapof's `sntv` can also read the array.
+            reads_first_only = (peer.name, rule) == ("mapof", "sntv")
+            columns = TOP if rule in ABC_RULES else 1 if reads_first_only else m
             count(peer.build([[0, 1, 2]] * 3, 3), 1)
             ours, theirs = [], []
             # The machine's speed drifts, so the two sides take turns.
@@ -231,7 +233,10 @@ def contest(n, m, k, peers):
                 building = timed(peer.build, lists, m)[0] if building < 1 else building
                 unpacking = timed(array[:, :columns].tolist)[0]
                 counting, winners = capped(count, profile, seats)
-                theirs.append([counting, unpacking + building + counting, building + counting])
+                from_array = unpacking + building + counting
+                if reads_first_only:
+                    from_array = min(from_array, timed(count, peer.build(array, m), seats)[0])
+                theirs.append([counting, from_array, building + counting])
                 outcome, seconds = our_seconds(rule, seats, m, array, lists)
                 ours.append(seconds)
             over = "over " * (winners is None)
