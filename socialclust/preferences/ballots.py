@@ -115,7 +115,8 @@ class Ballots(Described):
             metadata=metadata,
             notes=notes,
         )
-        self.scores = None if scores is None else frozen(np.ascontiguousarray(scores[first]))
+        if scores is not None:
+            self.scores = frozen(np.ascontiguousarray(scores[first]))
         self.own = None if own is None else frozen(own[first])
 
     def _store(

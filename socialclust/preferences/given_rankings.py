@@ -76,8 +76,10 @@ def as_indices(rankings: Any, names: list[str] | None) -> tuple[Any, list[str] |
     if is_frame(rankings):
         rankings = _rows_of(rankings)
     elif isinstance(rankings, np.ndarray):
+        if np.any(getattr(rankings, "mask", False)):
+            raise InputError("the rankings have masked entries; give lists that leave them out")
         if rankings.dtype.kind not in "OU":
-            return rankings, names
+            return np.asarray(rankings), names
         rankings = rankings.tolist()
     elif isinstance(rankings, Iterable) and not isinstance(rankings, str | list):
         rankings = list(rankings)

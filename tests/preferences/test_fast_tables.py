@@ -126,6 +126,19 @@ def test_numpy_does_the_job_when_compiling_is_turned_off(monkeypatch):
     assert not kernels.is_worth_a_kernel(10**9)
 
 
+@pytest.mark.filterwarnings("ignore:the matrix subclass")
+def test_subclasses_of_arrays():
+    for kind in (np.matrix, np.ma.array):
+        assert sc.Ballots.from_rankings(kind([[1, 0], [0, 1]])).rankings() == [[1, 0], [0, 1]]
+    with pytest.raises(sc.InputError, match="masked entries"):
+        sc.Ballots.from_rankings(np.ma.masked_less([[1, -1], [0, 1]], 0))
+
+
+def test_approvals_without_a_table_get_one():
+    ballots = sc.Ballots(np.array([[0, 2, 0]]), np.array([2]), kind="approval")
+    assert ballots == sc.Ballots.from_approvals([[1, 0, 1]])
+
+
 def test_an_empty_tie_is_not_read_as_a_candidate():
     assert sc.Ballots.from_rankings([[1, [], 2]], 3).rankings() == [[1, 2]]
 
