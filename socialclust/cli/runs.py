@@ -12,7 +12,7 @@ import typer
 
 from socialclust.cli.results import show_results
 from socialclust.cli.terminal import say, tell
-from socialclust.core.progress import is_quiet
+from socialclust.core.progress import is_quiet, progress
 
 if TYPE_CHECKING:
     from socialclust.experiments.plan import Plan
@@ -83,10 +83,11 @@ def run(
 
 def report(folder: Annotated[Path, typer.Argument(help="The folder that a run wrote.")]) -> None:
     """Write a run's HTML report, tables and figures."""
-    from socialclust.experiments.results import EXPORTS_NAME
-    from socialclust.reporting.report import report as write_report
+    with progress("writing the report"):  # loading the plotting libraries is part of the wait
+        from socialclust.experiments.results import EXPORTS_NAME
+        from socialclust.reporting.report import report as write_report
 
-    page = write_report(folder)
+        page = write_report(folder)
     say(f"report:  {page} (figures and tables in {page.with_name(EXPORTS_NAME)})")
 
 

@@ -55,7 +55,8 @@ def run(
             if report and out is not None:
                 from socialclust.reporting.report import report as write_report
 
-                write_report(folder)
+                with progress("writing the report"):
+                    write_report(folder)
             frame = load_results(folder)
     sources = frame.attrs["scenario"]["sources"]
     for note in (HAS_RATINGS, POOR_FIT):
