@@ -20,6 +20,8 @@ from socialclust.preferences.ballots import Ballots
 _CHUNK_CHARACTERS = 1 << 15  # keeps the temporary arrays in cache
 _BYTES_PER_CELL = 16  # the table, and the copies that `Ballots` makes
 _MOST_DIGITS = 15  # a float holds these exactly
+# Each is of the smallest type that holds the numbers of its length, which then widen as they must.
+_POWERS = [np.min_scalar_type(10**n * 10).type(10**n) for n in range(1, _MOST_DIGITS + 1)]
 
 _Arrays = tuple[Ints, ...]
 
@@ -55,10 +57,9 @@ def plain_groups(
 
 
 class _Chunk:
-    """Whole lines, as the numbers in them. A line's begin at its entry in `starts`.
+    """Whole lines, as the `numbers` in them, where a 0 stands in for each line's weight.
 
-    Its weight is there; `numbers` has a 0 instead. `opened` and `closed` have, for each brace, how
-    many numbers come before it.
+    `starts`, `opened` and `closed` say how many numbers come before each line and each brace.
     """
 
     def __init__(self, text: str) -> None:
@@ -66,15 +67,16 @@ class _Chunk:
         characters, digits = padded[_MOST_DIGITS:], padded - np.uint8(ord("0"))
         is_digit = digits[_MOST_DIGITS:] < 10
         last_digits = (is_digit[:-1] > is_digit[1:]).nonzero()[0]
-        self.numbers = digits[_MOST_DIGITS:].take(last_digits).astype(np.int64)
-        goes_on = np.ones(self.numbers.size, bool)
-        for place in range(1, _MOST_DIGITS + 1):
+        numbers = digits[_MOST_DIGITS:].take(last_digits)
+        goes_on = np.ones(numbers.size, bool)
+        for place, power in enumerate(_POWERS, 1):
             digit = digits[_MOST_DIGITS - place :].take(last_digits)
             goes_on &= digit < 10
             self.has_too_many_digits = np.count_nonzero(goes_on) > 0
             if not self.has_too_many_digits:
                 break
-            self.numbers += (digit * goes_on).astype(np.int64) * 10**place
+            numbers = numbers + digit * goes_on * power
+        self.numbers = numbers.astype(np.int64)
         ends = last_digits.searchsorted((characters == ord("\n")).nonzero()[0])
         braces = last_digits.searchsorted((characters >= ord("{")).nonzero()[0])
         self.opened, self.closed = braces[::2], braces[1::2]

@@ -74,3 +74,11 @@ def test_categories_are_the_scores_written(tmp_path_factory, seed, n_candidates)
 def test_awkward_lines(saved, kind, lines):
     path = saved(preflib_text(kind, lines, 3))
     assert outcome(path) == line_by_line(path)
+
+
+def test_two_categories_are_approvals(saved):
+    text = preflib_text("cat", "2: {1,3},2\n1: {},{1,2,3}\n4: 2,{}\n", 7, n_candidates=3)
+    ballots = sc.read(saved(text.replace("CATEGORIES: 3", "CATEGORIES: 2")))
+    approved = [[1, 0, 1], [0, 0, 0], [0, 1, 0]]
+    assert ballots == sc.Ballots.from_approvals(approved, [2, 1, 4], names=["1", "2", "3"])
+    assert ballots.notes == ["4 ballots omit candidates, who count as not approved"]

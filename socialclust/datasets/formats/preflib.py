@@ -19,7 +19,7 @@ from socialclust.preferences.ballots import Ballots
 
 _FIELD = re.compile(r"#\s*(FILE NAME|DATA TYPE|NUMBER ALTERNATIVES|NUMBER VOTERS)\s*:", re.I)
 _GROUP = re.compile(r"\s*(?:\{([^{}]*)\}|([^{},]+))\s*(?:,|$)")
-_TO_CLOSING_BRACE = r"[\d,]*+(?:(?<=,) [\d,]*+)*+\}"  # a space may only follow a comma
+_TO_CLOSING_BRACE = r"[0-9,]*+(?:(?<=,) [0-9,]*+)*+\}"  # a space may only follow a comma
 _RANK, _CATEGORY = rf"(?:\d++|\{{\d{_TO_CLOSING_BRACE})", rf"(?:\{{{_TO_CLOSING_BRACE}|\d++)"
 _PLAIN, _PLAIN_LEGACY, _PLAIN_CATEGORIES = (
     re.compile(rf"(?:\d++{after_count} ?{group}(?:, ?{group})*+ *+\n)*+", re.A)
@@ -71,7 +71,8 @@ class _Header:
         }
 
 
-def _is_legacy(head: list[str]) -> bool:
+def _is_legacy(source: Source) -> bool:
+    head = [] if source.start.startswith("#") else source.head
     return (
         len(head) > 1
         and bool(re.fullmatch(r"\d+,*", head[0]))
@@ -80,14 +81,16 @@ def _is_legacy(head: list[str]) -> bool:
 
 
 def _recognises(source: Source) -> bool:
-    return any(_FIELD.match(line) for line in source.head[:20]) or _is_legacy(source.head)
+    if _FIELD.match(source.start[:100].partition("\n")[0]):  # as nearly always
+        return True
+    return any(_FIELD.match(line) for line in source.head[:20]) or _is_legacy(source)
 
 
 # Its header is unmistakable, and quicker to look for than the exports' rows of cells.
 @register_reader("preflib", recognises=_recognises, order=EXPORTS - 1)
 def read_preflib(source: Source, *, categories: Order = None) -> Ballots:
     """PrefLib .soc, .soi, .toc, .toi and .cat files, current or legacy."""
-    if _is_legacy(source.head):
+    if _is_legacy(source):
         return _read_legacy(source)
     header = _Header(source.text)
     facts = header.facts()
@@ -197,19 +200,23 @@ def _categories(
     if len(levels) > 2:
         scores = np.array([*levels, np.nan]).take(table)
         return Ballots(*_ranks(table, levels), weights, kind="scores", scores=scores, **details)
-    omitting = weights[(table < 0).any(axis=1)].sum() * (len(levels) == 2)
-    source.note(omitting, "{} ballots omit candidates, who count as not approved")
-    return Ballots.from_approvals(table == levels.index(len(levels) - 1), weights, **details)
+    if len(levels) == 2 and table.min() < 0:
+        omitting = weights[(table < 0).any(axis=1)].sum()
+        source.note(omitting, "{} ballots omit candidates, who count as not approved")
+    others = table != levels.index(len(levels) - 1)
+    lengths = table.shape[1] - others.sum(axis=1, dtype=np.int32)
+    return Ballots(others * lengths[:, None], lengths, weights, kind="approval", **details)
 
 
 def _ranks(table: Ints, levels: list[int]) -> tuple[Ints, Ints]:
     """Each candidate's rank and each line's length, by counting the categories and not sorting."""
-    width = len(levels) + 1  # the omitted candidates come last
-    cells = (len(levels) - 1 - np.array([*levels, -1])).take(table)
-    cells += np.arange(len(table))[:, None] * width
-    sizes = np.bincount(cells.ravel(), minlength=len(table) * width).reshape(-1, width)
-    above = (sizes.cumsum(axis=1) - sizes).astype(np.int32)
-    return above.take(cells), above[:, -1]
+    merits = np.array([-1, *levels])  # of the omitted candidates, and then of each category
+    cells = table + np.arange(1, len(table) * merits.size, merits.size)[:, None]
+    sizes = np.bincount(cells.ravel(), minlength=len(table) * merits.size).reshape(len(table), -1)
+    best_first = (-merits).argsort()
+    above = np.empty(sizes.shape, np.int32)
+    above[:, best_first] = sizes[:, best_first].cumsum(axis=1) - sizes[:, best_first]
+    return above.take(cells), above[:, 0]
 
 
 def _read_legacy(source: Source) -> Ballots:
