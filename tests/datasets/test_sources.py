@@ -122,6 +122,7 @@ def test_a_large_import_shows_progress(saved, monkeypatch):
         shown.append((total, sum(steps)))
 
     monkeypatch.setattr(tracking, "progress", watched)
+    monkeypatch.setattr(tracking, "is_in_progress", lambda: True)
     sc.read(saved("2 1\n3 1 2 0\n0\nA\nB\nT\n"))
     assert shown == []
     sc.read(saved("2 1\n" + "3 1 2 0\n" * 150_000 + "0\nA\nB\nT\n"))
