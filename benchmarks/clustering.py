@@ -1,11 +1,12 @@
 """Quality and scale of the rules that ask questions.
 
-Parts: budgeted, budgeted_real, budgeted_large, few_questions, gaps, rings, million. `budgeted` was
-tuned on seeds from 100 up, so the seeds here start at 0.
+Parts: budgeted, budgeted_real, budgeted_large, few_questions, few_questions_sizes, gaps, rings,
+million. `budgeted` was tuned on seeds from 100 up, so the seeds here start at 0.
 """
 
 import subprocess
 import sys
+from itertools import combinations
 
 import numpy as np
 from harness import corpus, header, peak_megabytes, row, run_parts, warm
@@ -16,6 +17,7 @@ POPULATIONS = ["ball", "gaussian", "gaussian_mixture", "grid", "heavy_tailed", "
 POPULATIONS += ["parties", "polarized", "uniform"]
 SEEDS = range(20)
 SEATS = (3, 5, 10)
+ROUNDING = 1e-12
 REAL = ["voteview/H116_members.csv", "voteview/S116_members.csv", "voteview/S116_votes.csv"]
 REAL += [
     f"polis/{name}/participants-votes.csv"
@@ -77,20 +79,61 @@ def budgeted_large():
     row("mean", *(f"{ratio:.4f}" for ratio in np.mean(ratios, axis=0)))
 
 
+def ratios_by_budget(name, k, seeds, budgets, **options):
+    """Seeds x budgets."""
+    ratios = []
+    for seed in seeds:
+        space = sc.generate(name, seed=seed, **options)
+        outcomes = [sc.elect(space, "budgeted", k, seed, budget=budget) for budget in budgets]
+        costs = np.array([sc.cost(space, outcome.committee) for outcome in outcomes])
+        ratios.append(costs / min(sc.optimum(space, k).cost, *costs))
+    return np.array(ratios)
+
+
+def largest_rise(ratios, budgets):
+    """Of the mean, from any budget to any larger one; and in words, with its paired error."""
+    pairs = combinations(range(len(budgets)), 2)
+    changes = {(budgets[a], budgets[b]): ratios[:, b] - ratios[:, a] for a, b in pairs}
+    (fewer, more), change = max(changes.items(), key=lambda item: item[1].mean())
+    if change.mean() < ROUNDING:
+        return 0.0, "none"
+    error = change.std(ddof=1) / np.sqrt(change.size)
+    return change.mean(), f"{change.mean():.5f} ± {error:.5f}, {fewer} to {more}"
+
+
+def steps(ratios):
+    """How often one population's cost fell, and rose, from a budget to the next."""
+    changes = np.diff(ratios, axis=-1)
+    return f"{np.sum(changes < -ROUNDING)} / {np.sum(changes > ROUNDING)}"
+
+
 def few_questions():
-    budgets, k = (0, 1, 3, 5, 10, 20, 40, 100), 5
-    header("mean ratio by budget; n = 200, k = 5, 20 seeds", *budgets)
-    means = []
+    budgets = (0, 1, 3, 5, 10, 20, 40, 100)
+    title = "mean ratio by budget; n = 200, k = 5, 20 seeds"
+    header(title, *budgets, "largest rise", "steps down / up")
+
+    def budget_row(name, ratios):
+        means = (f"{mean:.4f}" for mean in ratios.mean(axis=0))
+        row(name, *means, largest_rise(ratios, budgets)[1], steps(ratios))
+
+    cells = []
     for name in POPULATIONS:
-        ratios = []
-        for seed in SEEDS:
-            space = sc.generate(name, n=200, seed=seed)
-            outcomes = [sc.elect(space, "budgeted", k, seed, budget=budget) for budget in budgets]
-            costs = np.array([sc.cost(space, outcome.committee) for outcome in outcomes])
-            ratios.append(costs / sc.optimum(space, k).cost)
-        means.append(np.mean(ratios, axis=0))
-        row(name, *(f"{mean:.4f}" for mean in means[-1]))
-    row("all", *(f"{mean:.4f}" for mean in np.mean(means, axis=0)))
+        cells.append(ratios_by_budget(name, 5, SEEDS, budgets, n=200))
+        budget_row(name, cells[-1])
+    budget_row("all", np.concatenate(cells))
+
+
+def few_questions_sizes():
+    budgets = (0, 5, 10, 20, 40, 100)
+    header("n", "k", "candidates", "populations with a rise", "largest rise", "steps down / up")
+    for n, k, candidates in ((60, 3, None), (60, 5, 20), (120, 10, None), (150, 3, 40)):
+        options = {"n": n, "candidates": candidates}
+        cells = [ratios_by_budget(name, k, range(10), budgets, **options) for name in POPULATIONS]
+        rises = [largest_rise(cell, budgets) for cell in cells]
+        (size, words), name = max(zip(rises, POPULATIONS, strict=True))
+        risen = sum(rise > 0 for rise, _ in rises)
+        largest = f"{words} ({name})" if size else words
+        row(n, k, candidates or "peers", risen, largest, steps(np.array(cells)))
 
 
 def gaps():
@@ -174,4 +217,5 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["--one"]:
         one(*sys.argv[2:])
     else:
-        run_parts(million, rings, gaps, budgeted, budgeted_real, budgeted_large, few_questions)
+        quality = (budgeted, budgeted_real, budgeted_large, few_questions, few_questions_sizes)
+        run_parts(million, rings, gaps, *quality)

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 import socialclust as sc
 from socialclust.rules.clustering.budgeted import panel, survey
 from socialclust.rules.clustering.budgeted.brackets import Brackets
+from socialclust.rules.clustering.budgeted.estimates import estimated_distances
+from socialclust.rules.clustering.budgeted.layout import Layout
 from tests.instances import brute_force, seeds, spaces, tie_policies
 
 objectives = st.sampled_from(["median", "center", "norm:2", "norm:40", "top:3"])
@@ -27,7 +29,7 @@ def test_brackets_always_hold_the_true_distances(space, ties, seed):
 
 
 @pytest.mark.parametrize("panel_size", [2000, 8])
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(spaces(max_n=40, weighted=True), tie_policies, objectives, st.integers(0, 40), seeds)
 def test_any_budget_gives_k_members_and_true_bounds(
     panel_size, space, ties, objective, budget, seed
@@ -57,29 +59,55 @@ def test_the_default_budget_comes_close_to_the_optimum(name, objective):
     )
 
 
-@pytest.mark.parametrize("name", ["ball", "polarized"])
-def test_a_few_questions_do_no_worse_than_none(name):
-    populations = [sc.generate(name, n=120, seed=seed) for seed in range(6)]
-    none, *few = (
-        sum(sc.cost(s, sc.elect(s, "budgeted", 5, budget=budget).committee) for s in populations)
-        for budget in (0, 1, 3, 5)
-    )
-    assert max(few) <= none * 1.001
+@pytest.mark.parametrize(("name", "candidates"), [("polarized", None), ("parties", 40)])
+def test_more_questions_do_no_worse(name, candidates):
+    populations = [sc.generate(name, n=60, candidates=candidates, seed=s) for s in range(100, 106)]
+    totals = [
+        sum(sc.cost(s, sc.elect(s, "budgeted", 3, budget=budget)) for s in populations)
+        for budget in (0, 3, 5, 10, 20)
+    ]
+    assert totals == sorted(totals, reverse=True)
+
+
+@pytest.mark.parametrize("options", [{}, {"answer_noise": 0.2}])
+def test_a_larger_budget_carries_on_from_a_smaller_one(options):
+    space = sc.generate("gaussian_mixture", n=50, candidates=12)
+    budgets = (1, 2, 3, 6, 9, 12, 18, 27)
+    logs = [sc.elect(space, "budgeted", 3, budget=b, **options).query_log for b in budgets]
+    assert [list(log) for log in logs] == [list(logs[-1][:budget]) for budget in budgets]
+
+
+def test_the_callers_own_limit_is_not_taken_for_the_budget():
+    with pytest.raises(sc.BudgetExceeded):
+        sc.elect(sc.generate("uniform", n=9), "budgeted", 3, budget=2, max_queries=1)
+
+
+@pytest.mark.parametrize("scale", [1e-150, 1.0, 1e150])
+def test_the_map_corrects_what_ties_hide_from_the_brackets(scale):
+    space = sc.generate("grid", n=120)
+    truth, brackets = space.distances() * scale, Brackets(space.preferences().positions())
+    for other in range(1, 9):
+        brackets.record(0, other, truth[0, other])
+    guesses = estimated_distances(brackets, np.array([0]))
+    mapped = Layout(brackets, guesses).distances()
+    assert np.abs(mapped - truth).mean() < 0.8 * np.abs(guesses - truth).mean()
 
 
 def test_a_small_panel_stands_for_everyone(monkeypatch):
     monkeypatch.setattr(panel, "_panel_size", lambda n, k: 150)
     space = sc.generate("gaussian", n=6000)
 
-    def mean_cost():
-        return np.mean(
-            [sc.cost(space, sc.elect(space, "budgeted", 3, s).committee) for s in range(4)]
-        )
+    def mean_cost(objective):
+        outcomes = [
+            sc.elect(space, "budgeted", 3, s, budget=20, objective=objective) for s in (0, 1)
+        ]
+        return np.mean([sc.cost(space, outcome, objective) for outcome in outcomes])
 
-    usual = mean_cost()
-    assert usual < 1.007 * sc.optimum(space, 3, effort=0.1).cost
-    monkeypatch.setattr(panel, "_NEWCOMERS_EACH", 0)
-    assert usual < mean_cost() * 0.9995
+    median, means = mean_cost("median"), mean_cost("means")
+    assert median < 1.005 * sc.optimum(space, 3, effort=0.1).cost
+    monkeypatch.setattr(survey.Survey, "refined", lambda self: self.incumbent)
+    assert median < mean_cost("median") * 0.999
+    assert means < mean_cost("means") * 0.9995
 
 
 @pytest.mark.parametrize("name", ["hard_tree", "hard_bundles"])

@@ -39,6 +39,11 @@ class Brackets:
         return self.low[agents, places], self.high[agents, places]
 
 
+def by_target(by_place: Floats, places: Ints) -> Floats:
+    """Each row's values at its `places`: `np.take_along_axis`, but faster."""
+    return by_place.take(places + np.arange(0, by_place.size, by_place.shape[1])[:, None])
+
+
 @kernel()
 def _spread(
     bounds: Floats, order: Ints, mirror: Ints, agent: int, place: int, value: float, step: int

@@ -4,7 +4,9 @@ import numpy as np
 
 from socialclust.core.arrays import Floats, Ints, row_blocks
 from socialclust.core.kernels import kernel
-from socialclust.rules.clustering.budgeted.brackets import Brackets
+from socialclust.rules.clustering.budgeted.brackets import Brackets, by_target
+
+_OPTIMISM = 0.9
 
 
 def from_ranks(positions: Ints) -> Floats:
@@ -12,42 +14,41 @@ def from_ranks(positions: Ints) -> Floats:
     return np.sqrt((positions + positions.T) / 2)
 
 
-def estimated_distances(brackets: Brackets, members: Ints, optimism: float = 0.0) -> Floats:
-    """A panel x panel table. `optimism`, from 0 to 1, moves it towards the lower bounds."""
+def estimated_distances(brackets: Brackets, members: Ints) -> Floats:
+    """A panel x panel table, read off each ranking between the answers."""
     if not brackets.answers:
         return from_ranks(brackets.positions)
     if brackets.consistent:
         levels = np.unique([distance for _, _, distance in brackets.answers])
-        table = _within_brackets(brackets.low, brackets.high, brackets.order, levels, optimism)
+        table = _within_brackets(brackets.low, brackets.high, brackets.order, levels)
     else:
         table = _from_anchors(brackets)
-    _keep_to_triangles(table, members[brackets.positions[:, members].argmin(axis=1)])
-    if brackets.consistent:
-        _keep_under_ceilings(table, brackets)
-    return table
+    return _kept_to_triangles(table, brackets, members)
 
 
-def _keep_under_ceilings(table: Floats, brackets: Brackets) -> None:
-    """A triangle with one side guessed too long must not overrule what the answers prove."""
-    for rows in row_blocks(*table.shape):
-        ceilings = np.take_along_axis(brackets.high[rows], brackets.positions[rows], axis=1)
-        np.minimum(table[rows], ceilings, out=table[rows])
+def optimistic(table: Floats, brackets: Brackets, members: Ints) -> Floats:
+    """The estimates, moved most of the way to their lower bounds."""
+    floors = by_target(brackets.low, brackets.positions)
+    return _kept_to_triangles(table + _OPTIMISM * (floors - table), brackets, members)
 
 
-def _keep_to_triangles(table: Floats, favourites: Ints) -> None:
+def _kept_to_triangles(table: Floats, brackets: Brackets, members: Ints) -> Floats:
     """An agent is no nearer to anyone than its member is, less the distance between the two.
 
     Otherwise a wide bracket lets a small move seem to bring a far group much closer.
     """
+    favourites = members[brackets.positions[:, members].argmin(axis=1)]
     apart = table[np.arange(len(table)), favourites]
     for rows in row_blocks(*table.shape):
         np.maximum(table[rows], table[rows].take(favourites, axis=1) - apart, out=table[rows])
+        if brackets.consistent:  # a side guessed too long must not overrule what is proved
+            ceilings = by_target(brackets.high[rows], brackets.positions[rows])
+            np.minimum(table[rows], ceilings, out=table[rows])
+    return table
 
 
 @kernel()
-def _within_brackets(
-    low: Floats, high: Floats, order: Ints, levels: Floats, optimism: float
-) -> Floats:
+def _within_brackets(low: Floats, high: Floats, order: Ints, levels: Floats) -> Floats:
     """A rising curve along each ranking, through every one of the ascending `levels` answered.
 
     A ranking passes a level somewhere after the last agent known to be within it and before the
@@ -75,8 +76,7 @@ def _within_brackets(
         for place in range(1, size):
             other, floor = order[row, place], low[row, place]
             value = guess[row, other] if place < at else last_level * reach[place] / last_knot
-            value = min(max(value, floor), high[row, place])
-            guess[row, other] = floor + (value - floor) * (1 - optimism)
+            guess[row, other] = min(max(value, floor), high[row, place])
     for first in range(0, size, 32):  # average each pair's two views, in strips that stay in cache
         for other in range(first, size):
             for row in range(first, min(first + 32, other)):

@@ -1,5 +1,7 @@
 """The weighted sample of agents that stands in for a large population."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from socialclust.core.arrays import Bools, Floats, Ints, group_sums
@@ -17,15 +19,24 @@ _NEWCOMERS_EACH, _NEARBY_CELLS = 40, 5
 _MOST_NEWCOMERS = 500
 
 
+class Crowd(NamedTuple):
+    """A far larger sample than the panel. It only ranks, and is never asked."""
+
+    agents: Ints
+    weights: Floats
+
+
 class Panel:
     """Agents in ascending order, the weight that each stands for, and what is known of them."""
 
-    def __init__(self, election: Election, agents: Ints, weights: Floats) -> None:
+    def __init__(
+        self, election: Election, agents: Ints, weights: Floats, crowd: Crowd | None = None
+    ) -> None:
         self.agents, self.weights, self._oracle = agents, weights, election.oracle
+        self.crowd = crowd  # None if everyone is on the panel
         self.brackets = Brackets(election.preferences.positions(agents, agents))
         self.brackets.consistent = election.oracle.exact
         self._answers_seen = 0
-        self.catch_up()
 
     def places(self, agents: Ints) -> Ints:
         return self.agents.searchsorted(agents)
@@ -36,17 +47,17 @@ class Panel:
         self.brackets.record(first, second, distance)
         self._answers_seen = self._oracle.queries
 
-    def catch_up(self) -> None:
-        """Take in the answers that were given elsewhere."""
-        for agent, other, distance in self._oracle.log[self._answers_seen :]:
+    def catch_up(self, count: int | None = None) -> None:
+        """Take in the answers that were given elsewhere, or those among the first `count`."""
+        for agent, other, distance in self._oracle.log[self._answers_seen : count]:
+            self._answers_seen += 1
             if agent in self.agents and other in self.agents:
                 first, second = self.places(np.array([agent, other])).tolist()
                 self.brackets.record(first, second, distance)
-        self._answers_seen = self._oracle.queries
 
 
 def require_panel(n_agents: int, k: int) -> None:
-    size = min(n_agents, _panel_size(n_agents, k) + _MOST_NEWCOMERS)
+    size = min(n_agents, _panel_size(n_agents, k) + max(_MOST_NEWCOMERS, k))
     require_table(size, size, "the panel's distances", bytes_per_cell=72)
 
 
@@ -61,25 +72,31 @@ def drawn_panel(election: Election, scouted: Clusters) -> Panel:
     agents = np.sort(line[_drawn(odds * size, np.isin(line, scouted.centres + asked), rng)[0]])
     # Each stands for those who rank it first, which is far steadier than one over its chance.
     counted, chances = _drawn(odds * size * _COUNTED_EACH, np.isin(line, agents), rng)
-    homes = agents.searchsorted(preferences.favourite(agents, line[counted]))
-    masses = group_sums(homes, preferences.weights[line[counted]] / chances, agents.size)
-    return Panel(election, agents, masses)
+    crowd = Crowd(line[counted], preferences.weights[line[counted]] / chances)
+    homes = agents.searchsorted(preferences.favourite(agents, crowd.agents))
+    return Panel(election, agents, group_sums(homes, crowd.weights, agents.size), crowd)
 
 
-def widened_panel(election: Election, panel: Panel, members: Ints) -> Panel:
-    """With newcomers near the members, who carry no weight but may make better centres."""
-    n_agents = election.preferences.n_agents
-    if panel.agents.size == n_agents:
-        return panel
+def neighbours(election: Election, panel: Panel, members: Ints) -> Ints:
+    """Some agents near each member, who may make better centres."""
+    preferences = election.preferences
     each = min(_NEWCOMERS_EACH, _MOST_NEWCOMERS // members.size)
-    reach = _NEARBY_CELLS * n_agents // panel.agents.size
-    agents = panel.agents
-    for centre, group in Clusters(election.preferences, members.tolist()).all_members().items():
-        nearby = election.preferences.order(centre, group)[:reach]
-        agents = np.union1d(agents, election.rng.permutation(nearby)[:each])
+    reach = _NEARBY_CELLS * preferences.n_agents // panel.agents.size
+    groups = Clusters(preferences, members.tolist()).all_members().items()
+    nearby = (preferences.order(centre, group)[:reach] for centre, group in groups)
+    return np.concatenate([election.rng.permutation(agents)[:each] for agents in nearby])
+
+
+def widened_panel(election: Election, panel: Panel, newcomers: Ints) -> Panel:
+    """With newcomers who carry no weight, and every answer so far."""
+    agents = np.union1d(panel.agents, newcomers)
+    if agents.size == panel.agents.size:
+        return panel
     weights = np.zeros(agents.size)
     weights[agents.searchsorted(panel.agents)] = panel.weights
-    return Panel(election, agents, weights)
+    widened = Panel(election, agents, weights, panel.crowd)
+    widened.catch_up()
+    return widened
 
 
 def _panel_size(n_agents: int, k: int) -> int:

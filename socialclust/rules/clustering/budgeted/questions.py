@@ -1,5 +1,7 @@
 """Which distance to ask about next."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from socialclust.core.arrays import Floats, Ints
@@ -10,12 +12,12 @@ from socialclust.solvers.objective import Objective
 _RUNNER_UP = 0.3  # how much an agent's distance to its second member matters, beside its first
 
 
-def next_question(
+def questions_about(
     brackets: Brackets, seats: Ints, table: Floats, weights: Floats, objective: Objective
-) -> tuple[int, int] | None:
-    """An (agent, member) pair that halves the largest doubt about this committee's cost.
+) -> Iterator[tuple[int, int]]:
+    """(agent, member) pairs, each halving the largest doubt left about this committee's cost.
 
-    None when no doubt is left.
+    Record each answer before taking the next pair. They end when no doubt is left.
     """
     two_best = brackets.positions[:, seats].argsort(axis=1)[:, :2]
     members = seats[two_best.T].ravel()
@@ -23,34 +25,44 @@ def next_question(
     places = brackets.positions[members, agents]
     guess = table[agents, members]
     stake = weights[agents] * np.repeat([1.0, _RUNNER_UP][: two_best.shape[1]], len(table))
-    stake *= _steepness(
+    stake *= steepness(
         np.minimum(guess, guess[: len(table)].max()), guess[: len(table)], weights, objective
     )
-    if brackets.consistent:
-        low, high = brackets.between(members, agents)
-        width = np.where(
-            np.isfinite(high), high - low, np.maximum(2 * guess, guess.max() * 1e-9 + 1e-300)
-        )
-        keys: tuple[np.ndarray, ...] = (members, low, high)
-    else:
-        width, gap = _gaps_between_answers(brackets, members, places, table)
-        keys = (members, gap)
-    doubt = stake * width
-    along = np.lexsort((places, members))
-    along = along[doubt[along] > 0]
-    if along.size == 0:
-        return None
-    starts = np.flatnonzero(
-        np.any([np.append(True, key[along][1:] != key[along][:-1]) for key in keys], axis=0)
-    )
-    worst = int(np.add.reduceat(doubt[along], starts).argmax())
-    run = along[starts[worst] : np.append(starts, along.size)[worst + 1]]
-    halves = np.cumsum(doubt[run])
-    middle = run[halves.searchsorted(halves[-1] / 2)]
-    return int(agents[middle]), int(members[middle])
+    unbounded = np.maximum(2 * guess, guess.max() * 1e-9 + 1e-300)
+    in_line = np.lexsort((places, members))
+    if not brackets.consistent:
+        yield from _unasked_radii(brackets, members[: len(table)])
+    while True:
+        if brackets.consistent:
+            low, high = brackets.low[members, places], brackets.high[members, places]
+            width = np.where(np.isfinite(high), high - low, unbounded)
+            keys: tuple[np.ndarray, ...] = (members, low, high)
+        else:
+            width, gap = _gaps_between_answers(brackets, members, places, table)
+            keys = (members, gap)
+        doubt = stake * width
+        along = in_line[doubt[in_line] > 0]
+        if along.size == 0:
+            return
+        changes = np.any([key[along[1:]] != key[along[:-1]] for key in keys], axis=0)
+        starts = np.flatnonzero(np.append(True, changes))
+        worst = int(np.add.reduceat(doubt[along], starts).argmax())
+        run = along[starts[worst] : np.append(starts, along.size)[worst + 1]]
+        halves = np.cumsum(doubt[run])
+        middle = run[halves.searchsorted(halves[-1] / 2)]
+        yield int(agents[middle]), int(members[middle])
 
 
-def _steepness(guess: Floats, served: Floats, weights: Floats, objective: Objective) -> Floats:
+def _unasked_radii(brackets: Brackets, favourites: Ints) -> Iterator[tuple[int, int]]:
+    """Each member's farthest agent. Without brackets, nothing else shows a neglected far group."""
+    known = known_places(brackets)
+    for member in np.unique(favourites).tolist():
+        place = int(brackets.positions[member, favourites == member].max())
+        if place > 0 and place not in known.get(member, ()):
+            yield int(brackets.order[member, place]), member
+
+
+def steepness(guess: Floats, served: Floats, weights: Floats, objective: Objective) -> Floats:
     """How much the objective depends on a distance of each size. Never quite nothing."""
     largest = served.max()
     if objective.kind == "median" or largest == 0:

@@ -1,10 +1,7 @@
 """The rule: find far groups, bracket the distances that matter, and solve on the estimates."""
 
 from collections.abc import Mapping
-from itertools import islice
 from typing import Any
-
-import numpy as np
 
 from socialclust.core.arrays import Ints
 from socialclust.core.parameters import CountOrZero
@@ -17,15 +14,14 @@ from socialclust.rules.clustering.budgeted.certificate import (
 )
 from socialclust.rules.clustering.budgeted.guard import Guard
 from socialclust.rules.clustering.budgeted.panel import drawn_panel, require_panel
+from socialclust.rules.clustering.budgeted.rounds import GUARDED_PER_SEAT, run_rounds, scout
 from socialclust.rules.clustering.budgeted.survey import Survey
-from socialclust.rules.clustering.k_center import lazy_traversal
 from socialclust.rules.election import Election
 from socialclust.rules.outcome import Selection
 from socialclust.rules.registry import register_rule
 from socialclust.solvers.objective import Objective
 from socialclust.solvers.swap import padded
 
-_GUARDED_PER_SEAT = 4  # two to find a scout, one for its radius and one for its detour
 _NO_BOUNDS = "no cost bounds: answers about voters do not bound the distances to candidates"
 
 
@@ -54,22 +50,14 @@ def budgeted(
     not proved. Kept ties are read in index order.
     """
     budget = budget_for(election.k, budget)
-    k, oracle = election.k, election.oracle
+    k = election.k
     require_panel(election.preferences.n_agents, k)
-    guarded = budget >= _GUARDED_PER_SEAT * k and oracle.exact
-    scouted = _scouted(election, budget)
-    if guarded:
-        ask_radii(scouted, oracle, budget)
+    scouted = scout(election, budget)
     survey = Survey(election, drawn_panel(election, scouted), _objective({"objective": objective}))
     # Up to k questions are kept for the cost bounds, so gradually that the search never loses any.
-    for_bounds = min(k, budget // _GUARDED_PER_SEAT - k) if guarded and not election.choices else 0
-    members = survey.search(np.array(scouted.centres), budget - for_bounds - (k if guarded else 0))
-    guard = Guard(survey, scouted) if guarded and survey.panel.brackets.consistent else None
-    if guard is not None:
-        members = guard.secured(members)
-    rival = survey.search_on(members, budget - for_bounds)
-    if guard is None or guard.passes(rival):
-        members = rival
+    has_bounds = election.oracle.exact and election.choices is None
+    for_bounds = min(k, max(budget // GUARDED_PER_SEAT - k, 0)) if has_bounds else 0
+    members, guard = run_rounds(survey, scouted, budget - for_bounds)
     if election.choices is not None:
         seats = padded(survey.panel.places(members), k, survey.panel.agents.size)
         return Selection(survey.panel.agents[seats], notes=[_NO_BOUNDS])
@@ -80,8 +68,9 @@ def _with_bounds(survey: Survey, members: Ints, guard: Guard | None, budget: int
     """Spend the last questions on the cost of a committee of peers."""
     election, panel = survey.election, survey.panel
     chosen = Clusters(election.preferences, members.tolist())
-    ask_radii(chosen, election.oracle, budget)
-    survey.ask_about(members, budget - election.oracle.queries)
+    if panel.brackets.consistent:
+        ask_radii(chosen, election.oracle, budget)
+        survey.ask_about(members, budget - election.oracle.queries)
     details = {"budget": budget, "panel": int(panel.agents.size)}
     if doubt := reason_for_doubt(election, panel):
         return Selection(chosen.centres, details=details, notes=[f"no cost bounds: {doubt}"])
@@ -89,10 +78,3 @@ def _with_bounds(survey: Survey, members: Ints, guard: Guard | None, budget: int
     if guard is not None:
         high = min(high, guard.ceiling(members))
     return Selection(chosen.centres, cost_bounds=(low, high), details=details)
-
-
-def _scouted(election: Election, budget: int) -> Clusters:
-    """The far groups. The traversal takes under two questions each, and may have half of all."""
-    traversal = lazy_traversal(election.preferences, election.oracle, 0)
-    scouts = min(election.k, budget // _GUARDED_PER_SEAT + 1)
-    return Clusters(election.preferences, islice(traversal, scouts))

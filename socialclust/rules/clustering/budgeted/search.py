@@ -5,6 +5,7 @@ import numpy as np
 from socialclust.core.arrays import Floats, Ints
 from socialclust.core.distances import Table
 from socialclust.preferences.rankings import Preferences
+from socialclust.rules.clustering.budgeted.layout import Layout, dealt
 from socialclust.solvers.center import solve_center
 from socialclust.solvers.effort import Effort
 from socialclust.solvers.norm import norm_descent, norm_search
@@ -51,17 +52,28 @@ class Nominees:
         self._positions = choices.positions(panel, candidates)
         self._supporters = [np.flatnonzero(self.nominee == c) for c in range(candidates.size)]
 
-    def located(self, table: Floats) -> tuple[Floats, Ints]:
+    def located(self, table: Floats, layout: Layout | None) -> tuple[Floats, Ints]:
         """Estimated distances to the candidates, and the supporter who stands nearest each.
 
         Each candidate is first put among its supporters. Every voter's distances are then dealt
         out again in the order of their ballot, and the supporter who matches best takes over.
+        On a map, candidates also move off their supporters; the ballots say which fits better.
         """
         proxies = np.array(
             [g[(self._weights[g] @ table[np.ix_(g, g)]).argmin()] for g in self._supporters]
         )
         for _ in range(4):
-            dealt = np.take_along_axis(np.sort(table[:, proxies], axis=1), self._positions, axis=1)
-            misfit = self._weights @ np.abs(table - dealt[:, self.nominee])
+            guesses = dealt(table[:, proxies], self._positions)
+            misfit = self._weights @ np.abs(table - guesses[:, self.nominee])
             proxies = np.array([group[misfit[group].argmin()] for group in self._supporters])
-        return dealt, proxies
+        if layout is None:
+            return guesses, proxies
+        lengths = layout.to_candidates(proxies, self._positions)
+        mapped = dealt(lengths, self._positions)
+        sizes = guesses + mapped
+        sizes += sizes.min(axis=1, keepdims=True) + 1e-300
+        off_proxies, off_map = (
+            np.square(error / sizes).sum(axis=1, keepdims=True) + 1e-300
+            for error in (table[:, proxies] - guesses, lengths - mapped)
+        )
+        return guesses + off_proxies / (off_proxies + off_map) * (mapped - guesses), proxies
