@@ -96,11 +96,12 @@ class Ballots(Described):
         notes: Iterable[str] = (),
     ) -> None:
         tables = [positions, n_ranked[:, None]]
-        if scores is not None:
-            tables.append(np.where(np.isnan(scores), np.nan, scores + 0.0).view(np.int32))
         if own is not None:
             tables.append(own[:, None])
         kept, kinds = identical_rows(*tables)
+        if scores is not None and kept.size < len(positions):  # else the ranks tell all apart
+            bits = np.where(np.isnan(scores), np.nan, scores + 0.0).view(np.int32)
+            kept, kinds = identical_rows(bits, kinds[:, None])
         first = slice(None) if kept.size == len(positions) else kept
         self._store(
             Distinct(positions[first], n_ranked[first], kinds),
