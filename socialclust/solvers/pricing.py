@@ -14,11 +14,12 @@ from socialclust.solvers.fused import Points
 from socialclust.solvers.nearest import Gathering
 from socialclust.solvers.objective import Objective
 from socialclust.solvers.price_search import SHORTLIST_CELLS, PriceSearch
+from socialclust.solvers.threads import thread_count
 
 _FIRST_SCOUTS, _SCOUTS = 5, 2  # rounds without a bound, before the first bound and each later one
 _IMPROVING_SHARE = 0.15  # of the effort left, at most, so that a pass can follow
 _WORK_A_VOTER = 25_000  # before the first pass
-_MOST_WORK_A_SECOND = 3e9
+_WORK_A_SECOND = 1e9  # on each thread
 _TABLE_CELLS = 8e6
 _LEAST_GAIN, _IDLE_ROUNDS = 0.003, 3  # the bound is left once so many rounds close less of the gap
 _GAP_A_RESTART, _MOST_RESTARTS = 1e-4, 150  # that may fail in a row: the more, the wider the gap
@@ -32,7 +33,7 @@ def is_worth_pricing(
     if points:  # whose tiles rule out less with each further axis
         work_a_pair = points.work_a_pair * min(1, 0.1 + points.voters.shape[1] ** 2 / (2 * k))
     needed = n_voters * (work_a_pair * n_candidates + _WORK_A_VOTER)
-    affordable = min(effort.work_left, effort.seconds_left * _MOST_WORK_A_SECOND)
+    affordable = min(effort.work_left, effort.seconds_left * _WORK_A_SECOND * thread_count())
     return n_voters * k <= SHORTLIST_CELLS and needed <= affordable
 
 

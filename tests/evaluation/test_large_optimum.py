@@ -203,7 +203,7 @@ def test_the_bound_holds_when_the_best_committee_is_never_found(name):
 def test_a_few_heavy_voters_do_not_stall_the_prices(seed):
     points = sc.generate("heavy_tailed", n=400, seed=seed).voter_points
     space = sc.Space.from_points(points, weights=np.random.default_rng(seed).pareto(0.7, 400))
-    found = optimum_with([*NO_TABLE_AT_ALL, (price_search, "_LEAST_TURNS", 10_000)], space, 10)
+    found = optimum_with([*NO_TABLE_AT_ALL, (price_search, "_LEAST_TURNS", 3000)], space, 10)
     assert found.lower_bound > 0.998 * found.cost
 
 
