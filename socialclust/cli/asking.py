@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from socialclust.cli.terminal import tell
 from socialclust.errors import InputError, NotApplicable
+from socialclust.rules.budgets import budget_for
 from socialclust.rules.information import KINDS
 from socialclust.rules.outcome import Outcome
 from socialclust.rules.registry import Rule
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
     from socialclust.datasets.sheets import Sheets
 
 _POLLS = ("polls", "candidate_polls")
+
+
+class Unanswered(InputError):
+    """An interview's file lacks an answer, and nobody is to be asked."""
 
 
 class AwaitingAnswers(Exception):
@@ -67,7 +72,11 @@ class Asking:
             return {"ask": self._interview, "ask_between": self._interview.between}
         if not KINDS[self._rule.information].asks and not getattr(data, "is_peer", False):
             raise NotApplicable(f"{self._rule.name} asks no questions; try --rule polling")
-        self._interview = Interview(data, path, at_terminal=at_terminal, ties=ties, seed=seed)
+        k, is_budgeted = settings["k"], self._rule.name == "budgeted"
+        budget = budget_for(k, settings["budget"]) if is_budgeted and k else None
+        self._interview = Interview(
+            data, path, at_terminal=at_terminal, ties=ties, seed=seed, budget=budget
+        )
         return {"ask": self._interview}
 
     def reviewed(self, outcome: Outcome) -> Outcome:

@@ -57,7 +57,7 @@ def elect(
     as_json: inputs.Json = False,
 ) -> None:
     """Elect a committee from one file with one rule."""
-    from socialclust.cli.asking import Asking, AwaitingAnswers
+    from socialclust.cli.asking import Asking, AwaitingAnswers, Unanswered
     from socialclust.elections.electorate import elect as run_election
     from socialclust.rules.registry import find_rule
 
@@ -77,15 +77,16 @@ def elect(
     conditions: dict[str, Any] = {"seed": seed, "ties": ties, "tolerance": tolerance}
     conditions |= _behaviour(truncation, turnout)
     typed = {"k": k, **resolved, **conditions, "truncation": truncation, "turnout": turnout}
+    conditions["tie_break"] = _tie_break(tie_break, data.given_names or [])
+    functions = asking.functions(data, typed, ties=ties, seed=seed)
     try:
-        outcome = run_election(
-            data,
-            rule,
-            k,
-            tie_break=_tie_break(tie_break, data.given_names or []),
-            **asking.functions(data, typed, ties=ties, seed=seed),
-            **(conditions | values),
-        )
+        outcome = run_election(data, rule, k, **functions, **(conditions | values))
+    except Unanswered as lack:
+        if chosen.name != "budgeted":
+            raise
+        from socialclust.cli.replay import replayed
+
+        outcome = replayed(data, k, values, functions["ask"], lack, **conditions)
     except AwaitingAnswers as waiting:
         if as_json:
             show_json({"waiting_for": str(waiting.path)})

@@ -8,10 +8,11 @@ from typing import Any
 
 import typer
 
+from socialclust.cli.asking import Unanswered
 from socialclust.cli.terminal import tell
 from socialclust.datasets.answers import AnswerFile, PollFile
 from socialclust.datasets.respondents import Respondents
-from socialclust.errors import InputError, NotApplicable
+from socialclust.errors import NotApplicable
 from socialclust.preferences.consistency import contradictions
 from socialclust.preferences.oracle import Query
 from socialclust.preferences.rankings import Preferences
@@ -39,7 +40,10 @@ class _Terminal:
 
     def put(self, question: str, number: int) -> float | None:
         if not self._is_open:
-            raise InputError(f"{self._path} has no answer to {question!r}; add --ask")
+            raise Unanswered(
+                f"the interview is unfinished: {self._path} has no answer to {question!r}; "
+                "add --ask"
+            )
         while True:
             tell(f"[{number}] {question} ", end="")
             text = self._typed()
@@ -64,9 +68,21 @@ class _Terminal:
 
 
 class Interview:
-    """An `ask` function that repeats no question that its file has an answer to."""
+    """An `ask` function that repeats no question that its file has an answer to.
 
-    def __init__(self, data: Any, path: Path, *, at_terminal: bool, ties: str, seed: int) -> None:
+    If the file already holds `budget` answers, the interview is over and nobody is asked.
+    """
+
+    def __init__(
+        self,
+        data: Any,
+        path: Path,
+        *,
+        at_terminal: bool,
+        ties: str,
+        seed: int,
+        budget: int | None = None,
+    ) -> None:
         self._preferences = data.preferences(ties, seed=seed) if isinstance(data, Space) else data
         if not isinstance(self._preferences, Preferences) or not self._preferences.is_peer:
             raise NotApplicable(
@@ -74,9 +90,21 @@ class Interview:
             )
         self._names = data.names or [str(agent) for agent in range(self._preferences.n_agents)]
         self._file = AnswerFile(path, self._names)
-        self._terminal = _Terminal(self._file, len(self._file.answers), at_terminal)
+        saved = len(self._file.answers)
+        is_over = budget is not None and saved >= budget
+        self._terminal = _Terminal(self._file, saved, at_terminal and not is_over)
+        self._used: list[frozenset[int]] = []
         self._warned: set[object] = set()
         self._warn()
+
+    @property
+    def saved(self) -> list[Query]:
+        return list(self._file.answers.values())
+
+    @property
+    def is_in_step(self) -> bool:
+        """Whether the file holds just the questions of this run so far, in their order."""
+        return self._used == list(self._file.answers)
 
     def __call__(self, agent: int, other: int) -> float:
         pair = frozenset((agent, other))
@@ -86,6 +114,7 @@ class Interview:
             assert distance is not None
             self._file.add(Query(agent, other, distance))
             self._warn()
+        self._used.append(pair)
         return self._file.answers[pair].distance
 
     def reviewed(self, outcome: Outcome) -> Outcome:
@@ -96,7 +125,7 @@ class Interview:
         return replace(outcome, cost_bounds=None, notes=[*outcome.notes, note])
 
     def _warn(self) -> None:
-        found = contradictions(self._preferences, list(self._file.answers.values()))
+        found = contradictions(self._preferences, self.saved)
         fresh = [message for key, message in found.items() if key not in self._warned]
         self._warned |= found.keys()
         for message in fresh[:_MOST_WARNINGS]:

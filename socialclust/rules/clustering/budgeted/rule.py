@@ -58,15 +58,15 @@ def budgeted(
     has_bounds = election.oracle.exact and election.choices is None
     for_bounds = min(k, max(budget // GUARDED_PER_SEAT - k, 0)) if has_bounds else 0
     members, guard = run_rounds(survey, scouted, budget - for_bounds)
-    if election.choices is not None:
-        seats = padded(survey.panel.places(members), k, survey.panel.agents.size)
-        return Selection(survey.panel.agents[seats], notes=[_NO_BOUNDS])
-    return _with_bounds(survey, members, guard, budget)
+    return concluded(survey, members, guard, budget)
 
 
-def _with_bounds(survey: Survey, members: Ints, guard: Guard | None, budget: int) -> Selection:
-    """Spend the last questions on the cost of a committee of peers."""
+def concluded(survey: Survey, members: Ints, guard: Guard | None, budget: int) -> Selection:
+    """The result. On peers, the last questions are spent on the committee's cost."""
     election, panel = survey.election, survey.panel
+    if election.choices is not None:
+        seats = padded(panel.places(members), election.k, panel.agents.size)
+        return Selection(panel.agents[seats], notes=[_NO_BOUNDS])
     chosen = Clusters(election.preferences, members.tolist())
     if panel.brackets.consistent:
         ask_radii(chosen, election.oracle, budget)
