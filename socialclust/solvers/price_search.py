@@ -33,6 +33,7 @@ _SCOUTED = 5  # candidates measured in a round without a bound, for each place o
 _POLLED = 2000  # voters, for a guess at every profit
 _PROMISING = 200  # candidates in a fresh start, besides four for each seat
 _FIRST_POLISH = 0.08  # of the effort, at most
+_LEAST_MEAN = 1e-3  # cost, at first over 2^-8; far smaller prices are lost in single precision
 
 
 class PriceSearch:
@@ -79,6 +80,11 @@ class PriceSearch:
         """The lead in profit that earns e times the share of the seats."""
         return self.smoothing * self._target / self.k
 
+    @property
+    def is_out_of_scale(self) -> bool:
+        """Whether the committee has become so much cheaper that the search needs a new unit."""
+        return self._target < _LEAST_MEAN * self.tiles.weights.sum()
+
     def scout(self, effort: Effort) -> float:
         """A round that measures only some candidates, and so gives no bound.
 
@@ -100,10 +106,10 @@ class PriceSearch:
         bar = np.sort(self._listed_profits())[-self.k]
         self.ledger.measure(self.alive[self.ledger.ceilings(self.alive) >= bar], effort)
         profits = self.ledger.ceilings(self.alive)
-        if np.isinf(profits).any():
-            return
         seated = np.sort(profits)[-self.k :]
         paid, earned = (self.tiles.weights * self.ledger.prices).sum(), seated.sum()
+        if not np.isfinite([paid, earned]).all():  # unmeasured, or overflowed: nobody may drop out
+            return
         bound = paid - earned - self.tiles.rounding * (paid + earned)
         self._keep(self.best.members, self.tiles.unit * max(bound, 0.0) ** (1 / self.power))
         with_each = bound + seated[0] - profits
@@ -153,7 +159,7 @@ class PriceSearch:
     def _ascended(self, effort: Effort) -> bool:
         """Improve the prices, and measure the list at them. Whether the effort sufficed."""
         self.ledger.measure(self.shortlist.candidates, effort)
-        if effort.exhausted or self.best.proven or self.softness == 0:
+        if effort.exhausted or self.best.proven or self.is_out_of_scale or self.softness == 0:
             return False
         prices, profits = self.ledger.prices, self._listed_profits()
         # A turn shifts the profits by about the softness, so those who pay much need many turns.

@@ -50,12 +50,21 @@ def tightened(
 
     It returns early, with the bound that it was given, if a pass would clearly outlast the effort.
     """
-    search = PriceSearch(distances, weights, objective, homes, found, effort, points)
-    if not _prepared(search, effort):
-        return search.best
-    most_alive = min(_TABLE_CELLS, memory_limit_bytes() / BYTES_PER_CELL) / weights.size
+    while True:
+        search = PriceSearch(distances, weights, objective, homes, found, effort, points)
+        if _prepared(search, effort):
+            _run_rounds(search, effort)
+        start, found = found, search.best
+        is_to_rescale = search.is_out_of_scale and found.cost < start.cost
+        if found.proven or effort.exhausted or not is_to_rescale:
+            return found
+        del search  # so that two shortlists are never held at once
+
+
+def _run_rounds(search: PriceSearch, effort: Effort) -> None:
+    most_alive = min(_TABLE_CELLS, memory_limit_bytes() / BYTES_PER_CELL) / search.weights.size
     idle = failed = 0
-    while not (effort.exhausted or search.best.proven):
+    while not (effort.exhausted or search.best.proven or search.is_out_of_scale):
         before = search.best
         if idle < _IDLE_ROUNDS:
             search.certify(effort)
@@ -71,12 +80,13 @@ def tightened(
             break
     if search.alive.size <= most_alive:
         search.settle(effort)
-    return search.best
 
 
 def _prepared(search: PriceSearch, effort: Effort) -> bool:
     """Scout for as long as that leaves ample room for the first pass. Whether any is left."""
     for scouted in range(_FIRST_SCOUTS):
+        if search.is_out_of_scale:
+            return False
         before = effort.share_used
         if scouted == _FIRST_SCOUTS - 1:
             search.restart(effort.part(_IMPROVING_SHARE / 2))

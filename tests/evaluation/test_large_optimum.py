@@ -199,6 +199,31 @@ def test_the_bound_holds_when_the_best_committee_is_never_found(name):
     assert 0.97 * best.cost < found.lower_bound <= best.cost < found.cost
 
 
+@pytest.mark.parametrize("objective", ["median", "means"])
+@pytest.mark.parametrize("forbidden", [1e12, 1e60])
+def test_a_first_committee_that_is_far_too_costly_does_no_harm(objective, forbidden, monkeypatch):
+    rng = np.random.default_rng(3)
+    table = sc.Space.from_points(rng.random((400, 2)), rng.random((90, 2))).distances()
+    table[rng.random(table.shape) < 0.17] = forbidden
+    space = sc.Space.from_costs(table)
+    best = sc.optimum(space, 3, objective)
+    monkeypatch.setenv("SOCIALCLUST_MAX_GB", "0.001")
+    found = sc.optimum(space, 3, objective, None, effort=0.05)
+    assert 0.9 * best.cost < found.lower_bound <= best.cost
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_prices_that_are_not_numbers_prove_nothing():
+    space = population("uniform")
+    poor = Solution(np.arange(5), sc.cost(space, range(5)), 0.0)
+    homes = gathered(space.to_standing, space.weights, 9, 1.0, np.random.default_rng(0))
+    given = space.to_standing, space.weights, Objective("median"), homes, poor, Effort(), None
+    search = price_search.PriceSearch(*given)
+    search.shortlist.ascended = lambda prices, *_: np.append(np.nan, prices[1:])
+    search.certify(Effort())
+    assert (search.best.lower, search.alive.size) == (0, 300)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_few_heavy_voters_do_not_stall_the_prices(seed):
     points = sc.generate("heavy_tailed", n=400, seed=seed).voter_points
