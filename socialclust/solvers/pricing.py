@@ -68,10 +68,11 @@ def _run_rounds(search: PriceSearch, effort: Effort) -> None:
         before = search.best
         if idle < _IDLE_ROUNDS:
             search.certify(effort)
-            if search.alive.size <= most_alive / 10:  # so few that a table is the quicker way
-                break
         gap = search.best.cost - search.best.lower
         idle = idle + 1 if gap > (1 - _LEAST_GAIN) * (before.cost - before.lower) else 0
+        # With so few left a table is the quicker way, the more so once the bound stalls.
+        if search.alive.size <= most_alive / (3 if idle else 10):
+            break
         failed = 0 if search.restart(effort.part(_IMPROVING_SHARE)) else failed + 1
         if idle < _IDLE_ROUNDS:
             for _ in range(_SCOUTS):

@@ -232,6 +232,22 @@ def test_a_few_heavy_voters_do_not_stall_the_prices(seed):
     assert found.lower_bound > 0.998 * found.cost
 
 
+def test_a_stalled_bound_with_few_candidates_left_goes_straight_to_a_table():
+    restarts = []
+
+    def stall(search, effort):
+        search.alive = np.union1d(np.arange(20), search.best.members)
+
+    changes = [
+        (pricing, "_TABLE_CELLS", 300 * 100),
+        (pricing, "_prepared", lambda *_: True),
+        (price_search.PriceSearch, "certify", stall),
+        (price_search.PriceSearch, "restart", lambda *given: restarts.append(given)),
+    ]
+    assert optimum_with(PRICED + changes, population("uniform"), 5).proven
+    assert not restarts
+
+
 def test_the_effort_goes_to_a_finer_copy_if_no_pass_would_end():
     space = population("uniform")
     found = optimum_with(
