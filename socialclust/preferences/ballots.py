@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 import numpy as np
@@ -139,7 +139,7 @@ class Ballots(Described):
         self.weights: np.ndarray = frozen(merged)
         self.n_ranked: Ints = frozen(np.ascontiguousarray(distinct.n_ranked, np.int32))
         names, seats = checks.name_list(details.get("names"), count), details.get("seats")
-        self.names = names or list(map(str, range(count)))
+        self.names = names or list(_numerals(count))
         self.seats = None if seats is None else checks.whole_number(seats, "seats", minimum=1)
         self.title = details.get("title", "")
         out = checks.candidate_indices(details.get("withdrawn", ()), count, self.names, "withdrawn")
@@ -474,6 +474,11 @@ class Ballots(Described):
             "attributes": abbreviated(list(self.attributes)),
         }
         return {key: value for key, value in facts.items() if value not in (None, "")}
+
+
+@lru_cache(maxsize=1)  # an experiment builds many ballots of one size
+def _numerals(count: int) -> tuple[str, ...]:
+    return tuple(map(str, range(count)))
 
 
 def _with_names(table: ArrayLike, details: BallotDetails) -> dict[str, Any]:

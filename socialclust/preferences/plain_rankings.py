@@ -64,20 +64,24 @@ def _fits(rows: int, columns: int) -> bool:
     return rows * columns * BYTES_PER_RANK <= memory_limit_bytes()
 
 
-def _padded(rows: int, longest: int) -> Ints | None:
+def _padded(rows: int, shortest: int, longest: int) -> Ints | None:
     if longest == 0 or not _fits(rows, longest):
         return None
-    return np.full((rows, longest + -longest % 4), _PADDING, np.uint16)
+    listed = np.empty((rows, longest + -longest % 4), np.uint16)
+    if shortest < listed.shape[1]:
+        listed.view(np.uint8).fill(0xFF)  # by the byte, which is the faster
+    return listed
 
 
 def _from_array(rankings: np.ndarray) -> tuple[Ints, Ints, int] | None:
     """The padded rows, their lengths, and the highest index."""
-    if rankings.dtype.kind not in "iu" or (listed := _padded(*rankings.shape)) is None:
+    count, length = rankings.shape
+    if rankings.dtype.kind not in "iu" or (listed := _padded(count, length, length)) is None:
         return None
     if rankings.dtype != np.int32:  # so that the kernel is compiled for few types
         rankings = rankings.astype(np.int64, copy=False)
     highest = _narrow(frozen(rankings.view()), listed)
-    return listed, np.full(len(rankings), rankings.shape[1], np.int64), int(highest)
+    return listed, np.full(count, length, np.int64), int(highest)
 
 
 def _from_lists(rankings: list[Any], top: int | None) -> tuple[Ints, Ints, int] | None:
@@ -87,7 +91,7 @@ def _from_lists(rankings: list[Any], top: int | None) -> tuple[Ints, Ints, int] 
     if lengths is None:
         return None
     lengths = lengths if top is None else np.minimum(lengths, min(top, _PADDING + 1))
-    listed = _padded(len(rankings), int(lengths.max()))
+    listed = _padded(len(rankings), int(lengths.min()), int(lengths.max()))
     if listed is None or (highest := python_lists.copy_rows(rankings, lengths, listed)) is None:
         return None
     return listed, lengths, highest

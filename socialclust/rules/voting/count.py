@@ -29,6 +29,7 @@ class Count:
         self.piles, self.k, self.quota, self.units = piles, k, quota, units
         self.totals, self.tie_breaker = piles.totals, tie_breaker
         self.margin = quota * {float: TOO_CLOSE, Decimal: EQUAL, int: 0}[type(quota)]
+        self._nearly_quota = float(quota) * (1 - 2 * TOO_CLOSE)
         self._priority = tie_breaker.priority.tolist()
         # Totals only rise, so an entry of the heap is a bound, and is corrected when it comes up.
         self._heap = list(zip(self.totals.tolist(), range(len(self._priority)), strict=False))
@@ -47,7 +48,7 @@ class Count:
         receivers: Ints = np.arange(count)
         n_standing, quota = count, float(self.quota) / self.units
         while True:
-            elected = self._with_quota(receivers)
+            elected = self._with_quota(receivers) if receivers.size else []
             surpluses += [c for c in elected if totals[c] > self.quota + self.margin]
             n_standing -= len(elected)
             if len(members) + len(elected) + n_standing <= self.k:
@@ -121,9 +122,10 @@ class Count:
     def _with_quota(self, receivers: Ints) -> list[int]:
         """Take those who have just reached the quota out of the running."""
         piles = self.piles
-        near = receivers[piles.shown[receivers] >= float(self.quota) * (1 - 2 * TOO_CLOSE)]
-        if not near.size:
+        totals = piles.shown[receivers]
+        if totals.item(totals.argmax()) < self._nearly_quota:  # as at most stages
             return []
+        near = receivers[totals >= self._nearly_quota]
         near = np.unique(near[piles.continuing[near]])
         reached = [c for c in near.tolist() if self.totals[c] >= self.quota - self.margin]
         just = [c for c in reached if self.totals[c] <= self.quota + self.margin]
