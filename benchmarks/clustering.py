@@ -74,7 +74,7 @@ def budgeted_large():
     ratios = []
     for name in POPULATIONS:
         space = sc.generate(name, n=100_000, candidates=None)
-        ratios.append(budget_ratios([space], 10, 0.6)[0])
+        ratios.append(budget_ratios([space], 10, 10)[0])
         row(name, *(f"{ratio:.4f}" for ratio in ratios[-1]))
     row("mean", *(f"{ratio:.4f}" for ratio in np.mean(ratios, axis=0)))
 

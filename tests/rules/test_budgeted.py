@@ -93,6 +93,14 @@ def test_the_map_corrects_what_ties_hide_from_the_brackets(scale):
     assert np.abs(mapped - truth).mean() < 0.8 * np.abs(guesses - truth).mean()
 
 
+def test_members_move_among_their_neighbours_in_many_dimensions(monkeypatch):
+    monkeypatch.setattr(panel, "_panel_size", lambda n, k: 150)
+    space = sc.generate("uniform", n=3000, dim=6)
+    moved = sc.cost(space, sc.elect(space, "budgeted", 4, budget=40))
+    monkeypatch.setattr(survey, "_MOST_MOVED_IF_STUCK", -1)  # so that only Borda counts move them
+    assert moved < 0.998 * sc.cost(space, sc.elect(space, "budgeted", 4, budget=40))
+
+
 def test_a_small_panel_stands_for_everyone(monkeypatch):
     monkeypatch.setattr(panel, "_panel_size", lambda n, k: 150)
     space = sc.generate("gaussian", n=6000)

@@ -16,6 +16,7 @@ from socialclust.rules.election import Election
 from socialclust.solvers.objective import Objective
 
 _FIRST_RESTARTS, _LATER_RESTARTS = 8, 2  # the first committee may be final; later searches add up
+_MOST_MOVED_IF_STUCK = 0.5  # of the members, by the Borda counts
 
 
 class Survey:
@@ -53,9 +54,11 @@ class Survey:
             return self.incumbent
         if self.objective.kind == "median":
             members = centred(election.preferences, panel.crowd, self.incumbent)
-            self.panel = widened_panel(election, panel, members)
-            self._table = estimated_distances(self.panel.brackets, self.panel.places(members))
-            return members
+            # In many dimensions no neighbour is close, and a member wins by standing amid them.
+            if np.mean(members != self.incumbent) > _MOST_MOVED_IF_STUCK:
+                self.panel = widened_panel(election, panel, members)
+                self._table = estimated_distances(self.panel.brackets, self.panel.places(members))
+                return members
         self.panel = widened_panel(election, panel, neighbours(election, panel, self.incumbent))
         self.rival = self.incumbent
         self._estimate()
