@@ -1,6 +1,6 @@
 """How long a user waits for a command on one Scottish ward. Parts: elect, compare.
 
-`compare` needs an unpacked copy of release 0.1.0 in SOCIALCLUST_RELEASE.
+`compare` needs an unpacked copy of release 80a5ed6 in SOCIALCLUST_RELEASE.
 """
 
 import os
@@ -55,10 +55,10 @@ def elect():
 def compare():
     release = os.environ.get("SOCIALCLUST_RELEASE")
     if not release:
-        sys.exit("set SOCIALCLUST_RELEASE to a folder that holds release 0.1.0")
+        sys.exit("set SOCIALCLUST_RELEASE to a folder that holds release 80a5ed6")
     command, times = ["-m", "socialclust", "compare", corpus() / WARD], []
     header("`socialclust compare WARD`", "empty numba cache, s", "share of the release's")
-    for name, code in (("release 0.1.0", release), ("this version", ROOT)):
+    for name, code in (("release 80a5ed6", release), ("this version", ROOT)):
         with tempfile.TemporaryDirectory() as folder:
             times.append(seconds(command, code, NUMBA_CACHE_DIR=folder))
         row(name, times[-1], times[-1] / times[0])

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import socialclust as sc
@@ -61,6 +62,15 @@ def test_uncompiled_kernels_give_the_same_outcome(rule):
         with kernels.single_command():
             plain = sc.elect(ballots, rule, 3)
         assert plain == sc.elect(ballots, rule, 3)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "manhattan", "chebyshev"])
+@pytest.mark.parametrize(("dim", "scale"), [(1, 1), (2, 1e-200), (2, 3), (11, 1e200)])
+def test_uncompiled_distances_are_the_same_to_the_last_bit(metric, dim, scale):
+    points = np.random.default_rng(dim).normal(size=(23, dim)) * scale
+    with kernels.single_command():
+        plain = sc.Space.from_points(points, metric=metric).distances()
+    assert np.array_equal(plain, sc.Space.from_points(points, metric=metric).distances())
 
 
 def test_a_kernel_is_compiled_once_its_work_adds_up():

@@ -1,5 +1,6 @@
 """Compiled inner loops. numba is imported when the first of them runs, as it is slow to load."""
 
+import gc
 import os
 import sys
 import warnings
@@ -19,19 +20,25 @@ from socialclust.errors import SocialClustWarning
 WORTH_NUMBA, _WORTH_A_KERNEL = 1 << 18, 1 << 13
 # About 0.2 s of Python. Loading numba takes several times that, and so does compiling a kernel.
 _MOST_PLAIN_STEPS = 250_000
+# Importing and compiling make many lasting objects, which Python would search again and again.
+_OBJECTS_A_COLLECTION = 50_000
 # Within `single_command`, the steps that each kernel has been asked for so far.
 _asked: ContextVar["Counter[Kernel] | None"] = ContextVar("asked", default=None)
 
 
 def kernel(
-    *, steps: Callable[..., float] | None = None, **options: Any
+    *,
+    steps: Callable[..., float] | None = None,
+    plain: Callable[..., Any] | None = None,
+    **options: Any,
 ) -> Callable[[Callable[..., Any]], "Kernel"]:
     """Like `numba.njit(cache=True, **options)`. Kernels may call each other.
 
     `steps(*arguments)` is about how many turns the inner loop takes. Give it only if the function
-    leads to the same result as plain Python, which is how `single_command` runs small jobs.
+    leads to the same result as plain Python, which is how `single_command` runs small jobs. If a
+    `plain` function gives that result too, it runs them instead, and `steps` measures its work.
     """
-    return lambda function: Kernel(function, options, steps)
+    return lambda function: Kernel(function, options, steps, plain or function)
 
 
 def is_worth_a_kernel(cells: int) -> bool:
@@ -49,11 +56,13 @@ def single_command() -> Iterator[None]:
     """
     if not _has_cache_folder():
         _warn_of_no_cache()
-    token = _asked.set(Counter())
+    token, thresholds = _asked.set(Counter()), gc.get_threshold()
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     try:
         yield
     finally:
         _asked.reset(token)
+        gc.set_threshold(*thresholds)
 
 
 class Kernel:
@@ -62,18 +71,19 @@ class Kernel:
         function: Callable[..., Any],
         options: dict[str, Any],
         steps: Callable[..., float] | None,
+        plain: Callable[..., Any],
     ) -> None:
         update_wrapper(self, function)
         # numba looks here to inline. No kernel is called from C, and that wrapper is slow to build.
         self.py_func, self.targetoptions = function, {"no_cfunc_wrapper": True} | options
-        self._steps = steps
+        self._steps, self._plain = steps, plain
 
     def __call__(self, *arguments: Any) -> Any:
         asked = _asked.get()
         if asked is not None and self._steps is not None:
             asked[self] += int(self._steps(*arguments))
             if asked[self] <= _MOST_PLAIN_STEPS:
-                return self.py_func(*arguments)
+                return self._plain(*arguments)
         return self.dispatcher(*arguments)
 
     @cached_property

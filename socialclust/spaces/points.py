@@ -1,6 +1,8 @@
 """Distances between points, computed when asked for."""
 
 import math
+import sys
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -126,7 +128,19 @@ def _rounded(distance: float, rounding: int) -> float:
     return np.floor(distance + (0.5 if rounding == 2 else 0.0))
 
 
-@kernel(nogil=True)
+def _fill_plainly(a: Floats, b: Floats, metric: int, unit: float, _: int, out: Floats) -> None:
+    """The arithmetic of `_distance` in NumPy, without rounding or great circles."""
+    gaps = (np.abs(a[:, [axis]] - b[:, axis]) for axis in range(a.shape[1]))
+    total = reduce(np.maximum if metric == 2 else np.add, gaps if metric else map(np.square, gaps))
+    out[:] = (total if metric else np.sqrt(total)) * unit
+
+
+def _plain_steps(a: Floats, b: Floats, metric: int, _: float, rounding: int, __: Floats) -> float:
+    """NumPy does about 50 cells in the time of a step of Python, and takes 10 to begin."""
+    return a.shape[1] * (10 + len(a) * len(b) / 50) if metric < 3 and not rounding else sys.maxsize
+
+
+@kernel(nogil=True, steps=_plain_steps, plain=_fill_plainly)
 def _fill_block(a: Floats, b: Floats, metric: int, unit: float, rounding: int, out: Floats) -> None:
     in_the_plane = metric == 0 and rounding == 0 and a.shape[1] == 2
     flat = b.reshape(b.size)

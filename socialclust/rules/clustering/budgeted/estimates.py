@@ -20,7 +20,9 @@ def estimated_distances(brackets: Brackets, members: Ints) -> Floats:
         return from_ranks(brackets.positions)
     if brackets.consistent:
         levels = np.unique([distance for _, _, distance in brackets.answers])
-        table = _within_brackets(brackets.low, brackets.high, brackets.order, levels)
+        table: Floats = np.zeros(brackets.low.shape)
+        reach = np.sqrt(np.arange(len(table) + 1.0))
+        _fill_within_brackets(brackets.low, brackets.high, brackets.order, levels, reach, table)
     else:
         table = _from_anchors(brackets)
     return _kept_to_triangles(table, brackets, members)
@@ -48,14 +50,15 @@ def _kept_to_triangles(table: Floats, brackets: Brackets, members: Ints) -> Floa
 
 
 @kernel()
-def _within_brackets(low: Floats, high: Floats, order: Ints, levels: Floats) -> Floats:
+def _fill_within_brackets(
+    low: Floats, high: Floats, order: Ints, levels: Floats, reach: Floats, guess: Floats
+) -> None:
     """A rising curve along each ranking, through every one of the ascending `levels` answered.
 
     A ranking passes a level somewhere after the last agent known to be within it and before the
     first known to be beyond. The curve passes it half way.
     """
     size = len(low)
-    guess, reach = np.zeros((size, size)), np.sqrt(np.arange(size + 1.0))
     for row in range(size):
         within, beyond, at = 0, 1, 1
         last_knot = last_level = 0.0
@@ -81,7 +84,6 @@ def _within_brackets(low: Floats, high: Floats, order: Ints, levels: Floats) -> 
         for other in range(first, size):
             for row in range(first, min(first + 32, other)):
                 guess[row, other] = guess[other, row] = (guess[row, other] + guess[other, row]) / 2
-    return guess
 
 
 def known_places(brackets: Brackets) -> dict[int, dict[int, float]]:
