@@ -146,13 +146,13 @@ def test_rows_say_what_each_rule_saw(examples):
 @pytest.mark.parametrize("rules", list(itertools.permutations(["seq_pav", "stv", "equal_shares"])))
 def test_no_rule_is_timed_while_ballots_are_drawn_up(rules, monkeypatch):
     """The clock only moves when ballots are built."""
-    clock, build = [0], sc.Ballots.__init__
+    clock, build = [0], sc.Ballots._store
 
     def slow(*arguments, **keywords):
         clock[0] += 1
         build(*arguments, **keywords)
 
-    monkeypatch.setattr(sc.Ballots, "__init__", slow)
+    monkeypatch.setattr(sc.Ballots, "_store", slow)
     monkeypatch.setattr(trial, "perf_counter", lambda: clock[0])
     choices = [*rules, {"name": "seq_pav", "radius": 0.4}, {"name": "seq_pav", "top": 1}]
     frame = sc.compare(sc.generate("uniform", n=20), 3, [], rules=choices)
