@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests start many processes, and each would compile every module that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint docs wheel-check test-lowest peers
 
@@ -18,8 +20,8 @@ lint: .venv/.installed-dev
 docs: .venv/.installed-dev
 	$(BIN)/python docs/build_site.py
 
-wheel-check: .venv/.installed-dev
-	bash .ci/wheel-check $(BIN)/python
+wheel-check:
+	bash .ci/wheel-check $(PYTHON)
 
 # The tests with every dependency at its declared lower bound. It needs Python 3.11.
 test-lowest:
@@ -42,5 +44,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e ".[dev]"
+	$(BIN)/python -m pip install -q --no-compile -e ".[dev]"
 	touch $@ .venv/.installed
